@@ -1,0 +1,1 @@
+"""What exists only so that programs and files of earlier releases keep working."""
