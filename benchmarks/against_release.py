@@ -1,6 +1,6 @@
-"""The default method in this checkout against another: a first run, and warm runs.
+"""This checkout against another: a first run of the default method, and warm runs of any.
 
-    python benchmarks/against_release.py OTHER_CHECKOUT [--repeats 7]
+    python benchmarks/against_release.py OTHER_CHECKOUT [METHOD ...] [--repeats 7] [--warm-only CACHE]
 
 The two take turns, each in processes of its own. On a machine with other work, the wall time of a
 first run means little; its main process's CPU time then stands in for it.
@@ -25,8 +25,9 @@ print(own + system, own + system + sum(helpers))
 """
 WARM = """
 import sys, time, composer
-problem, method = composer.get_problem("cihs"), composer.get_method("mosaic")
-for _ in sys.stdin:
+problem = composer.get_problem("cihs")
+for line in sys.stdin:
+    method = composer.get_method(line.strip())
     started = time.process_time()
     composer.minimize(problem, method, evaluations=200_000)
     print(time.process_time() - started, flush=True)
@@ -47,27 +48,34 @@ def first_run(checkout: Path, cache: Path) -> list[float]:
     return [time.perf_counter() - started, *map(float, printed.split())]
 
 
-def warm_run(process: subprocess.Popen[str]) -> float:
-    print(file=process.stdin, flush=True)
+def warm_run(process: subprocess.Popen[str], method: str) -> float:
+    print(method, file=process.stdin, flush=True)
     return float(process.stdout.readline())
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("other", type=Path)
+    parser.add_argument("methods", nargs="*", default=["mosaic"])
     parser.add_argument("--repeats", type=int, default=7)
+    parser.add_argument("--warm-only", type=Path, metavar="CACHE", help="a folder for the kernels")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         checkouts = options.other.resolve(), Path(__file__).resolve().parents[1]
+        folder = options.warm_only or folder
         sides = [(checkout, Path(folder, str(n))) for n, checkout in enumerate(checkouts)]
         header("Seconds", "The other", "This", "Ratio")
         labels = "wall", "CPU of the main process", "CPU with helpers"
-        for label, other, own in zip(labels, *(first_run(*side) for side in sides), strict=True):
-            row(f"First run, {label}", other, own, own / other)
+        if not options.warm_only:
+            firsts = [first_run(*side) for side in sides]
+            for label, other, own in zip(labels, *firsts, strict=True):
+                row(f"First run, {label}", other, own, own / other)
         processes = [start(WARM, *side) for side in sides]
-        turns = [list(map(warm_run, processes)) for _ in range(options.repeats + 1)][1:]
-        ratio = statistics.median(own / other for other, own in turns)
-        row("Warm run, CPU, medians", *map(statistics.median, zip(*turns, strict=True)), ratio)
+        for method in options.methods:
+            turns = [[warm_run(p, method) for p in processes] for _ in range(options.repeats + 1)]
+            ratio = statistics.median(own / other for other, own in turns[1:])
+            medians = map(statistics.median, zip(*turns[1:], strict=True))
+            row(f"`{method}`, warm, CPU", *medians, ratio)
         for process in processes:
             process.communicate()
 

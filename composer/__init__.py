@@ -13,7 +13,19 @@ _EXPORTS = {
     "composition.method": ("Method", "Warmup"),
     "composition.registry": ("register",),
     "config": ("available", "get_method", "save_method"),
-    "engine.batch": ("Batch", "Offspring"),
+    "engine.batch": ("Batch", "Migrants", "Offspring"),
+    "engine.inner_slots": (
+        "Bounds",
+        "Constraints",
+        "Control",
+        "Crossover",
+        "Insertion",
+        "Mapping",
+        "Members",
+        "Rate",
+        "Source",
+        "Strategy",
+    ),
     "engine.population": ("Population",),
     "engine.run": ("Run",),
     "engine.slots": (
@@ -41,6 +53,8 @@ _EXPORTS = {
 if TYPE_CHECKING:
     from composer import allocator as allocator
     from composer import archive as archive
+    from composer import blocks as blocks
+    from composer import control as control
     from composer import encoder as encoder
     from composer import indicators as indicators
     from composer import local_search as local_search
@@ -61,7 +75,18 @@ if TYPE_CHECKING:
     from composer.config import get_method as get_method
     from composer.config import save_method as save_method
     from composer.engine.batch import Batch as Batch
+    from composer.engine.batch import Migrants as Migrants
     from composer.engine.batch import Offspring as Offspring
+    from composer.engine.inner_slots import Bounds as Bounds
+    from composer.engine.inner_slots import Constraints as Constraints
+    from composer.engine.inner_slots import Control as Control
+    from composer.engine.inner_slots import Crossover as Crossover
+    from composer.engine.inner_slots import Insertion as Insertion
+    from composer.engine.inner_slots import Mapping as Mapping
+    from composer.engine.inner_slots import Members as Members
+    from composer.engine.inner_slots import Rate as Rate
+    from composer.engine.inner_slots import Source as Source
+    from composer.engine.inner_slots import Strategy as Strategy
     from composer.engine.population import Population as Population
     from composer.engine.run import Run as Run
     from composer.engine.slots import Allocator as Allocator

@@ -77,6 +77,18 @@ def _runs() -> Iterator[tuple[composer.Problem, composer.Method]]:
             if (cls := registry.lookup(slot, name)).__module__.startswith("composer."):
                 for parameters in _variants(cls):
                     yield plain, composer.Method(**{slot: registry.create(slot, name, parameters)})
+    holders = {
+        "transfer": ["composed", "linear_map"],
+        "reproduction": ["de"],
+        "selection": ["rank_crowding"],
+    }
+    for kind in registry.INNER_BASES:
+        slot, _, field = ("reproduction.scale_factor" if kind == "control" else kind).partition(".")
+        for name in registry.names(kind):
+            if registry.lookup(kind, name).__module__.startswith("composer."):
+                for holder in holders[slot]:
+                    part = registry.create(slot, holder, {field: name})
+                    yield stand_in(3, 3), composer.Method(**{slot: part})
 
 
 def _variants(cls: Any) -> Iterator[dict[str, Any]]:

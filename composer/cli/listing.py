@@ -4,14 +4,13 @@ import re
 import textwrap
 from collections.abc import Iterator, Sequence
 
-import attrs
-
 from composer.cli.request import OWN_PARTS, Request
 from composer.composition import registry
-from composer.config.catalogue import Catalogue
+from composer.config.catalogue import Catalogue, is_method_key
+from composer.config.components import method_to_config, parameters
 from composer.config.methods import KINDS
-from composer.config.overrides import as_text
 from composer.config.sources import CONF, description
+from composer.config.tree import shown_defaults, tree_text
 from composer.errors import unknown_name
 
 _WIDTH = 100
@@ -21,6 +20,7 @@ Composer: multi-objective multitask optimisation, composed from interchangeable 
 Solve a problem, swap a part, change a parameter:
   composer method=mm_de problem=cihs
   composer method=mm_de problem=pihs transfer=imcv local_search=none
+  composer method=mm_de problem=pihs transfer.mapping=shift_scale transfer.source=success
   composer method=mm_de problem=my_problem.yaml transfer.transfer_rate=0.3
 
 Run a study, and make its tables:
@@ -34,7 +34,8 @@ Run experiments by hand, with a spreadsheet (each of these has its own --help):
   composer status
 
 See what there is:
-  composer list [method | problem | experiment | SLOT]
+  composer list [method | problem | experiment | SLOT | transfer.mapping | control | ...]
+  composer list method=mm_de    (a method's tree of parts)
 
 Compile all kernels ahead, for a container image or a cluster:
   composer compile
@@ -75,14 +76,22 @@ def help_text() -> str:
 def list_text(request: Request, kinds: Sequence[str]) -> str:
     request.catalogue.imports(request.layers(request.overrides))
     sections = []
-    for kind in kinds or KINDS:
+    for kind in kinds or (KINDS if not _names_a_method(request) else ()):
+        kind = registry.kind_at(kind) or kind
         if kind not in KINDS:
             raise unknown_name("kind", kind, KINDS)
         lines = (
             _problems(request.catalogue) if kind == "problem" else _options(request.catalogue, kind)
         )
         sections.append("\n".join([f"{kind}=", *lines]))
+    if not sections:
+        method = request.catalogue.method(request.layers(request.overrides))
+        return tree_text(method_to_config(method))
     return "\n\n".join(sections)
+
+
+def _names_a_method(request: Request) -> bool:
+    return any(is_method_key(word.lstrip("+").partition("=")[0]) for word in request.overrides)
 
 
 def _problems(catalogue: Catalogue) -> Iterator[str]:
@@ -103,9 +112,8 @@ def _options(catalogue: Catalogue, kind: str) -> Iterator[str]:
         yield _wrapped(f"  {name}", about.summary, 24)
         if about.paper:
             yield _wrapped("", f"From: {about.paper}", 24)
-        for parameter in about.parameters:
-            default = "???" if parameter.default is attrs.NOTHING else as_text(parameter.default)
-            yield _wrapped(f"      {parameter.name}={default}", parameter.help, 36)
+        for key, default in shown_defaults(kind, name).items():
+            yield _wrapped(f"      {key}={default}", parameters(kind, name)[key].help, 36)
 
 
 def _wrapped(head: str, text: str, column: int) -> str:

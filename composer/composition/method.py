@@ -6,36 +6,11 @@ import attrs
 
 from composer.composition import registry
 from composer.composition.parameters import count, probability
+from composer.composition.registry import as_component
 from composer.engine import slots
+from composer.engine.nesting import descendants
 from composer.engine.stage import STAGE_SLOTS
 from composer.errors import ComposerError
-
-
-def as_component(slot: str, value: Any) -> Any:
-    """Accept a component, its name, or a list for the slot's combiner."""
-    if isinstance(value, str):
-        return registry.create(slot, value)
-    if isinstance(value, list | tuple) and (combiner := registry.combiner(slot)):
-        return registry.create(slot, combiner, {"parts": value})
-    if isinstance(value, type) and issubclass(value, slots.Component):
-        raise ComposerError(f"{slot} was given a class. Pass an instance: {value.__name__}().")
-    if not isinstance(value, registry.BASES[slot]):
-        raise ComposerError(
-            f"{slot} must be a component of that slot or its name, but is {value!r}. "
-            f"The names are: {', '.join(registry.names(slot))}."
-        )
-    return value
-
-
-def parts_field(slot: str, default: tuple[str, ...], help: str) -> Any:
-    """The `parts` of a slot's combiner."""
-
-    def convert(parts: Any) -> tuple[Any, ...]:
-        if not isinstance(parts, list | tuple) or not parts:
-            raise ComposerError(f"{slot}.parts must list one component or more, but is {parts!r}.")
-        return tuple(as_component(slot, part) for part in parts)
-
-    return attrs.field(default=default, converter=convert, metadata={"help": help})
 
 
 def _slot(slot: str, default: str) -> Any:
@@ -43,10 +18,11 @@ def _slot(slot: str, default: str) -> Any:
 
 
 def _optional_slot(slot: str) -> Any:
+    help = "the main stage's, unless given" if slot != "warmup" else "one earlier"
     return attrs.field(
         default=None,
         converter=lambda value: None if value is None else as_component(slot, value),
-        metadata={"help": "the main stage's, unless given" if slot != "warmup" else "one earlier"},
+        metadata={"help": help, "kind": slot, "many": False, "numeric": False},
     )
 
 
@@ -127,10 +103,7 @@ def stages(method: Method, budget: int) -> list[tuple[Method, int]]:
 
 def check_population(method: Method, population: int) -> None:
     """Refuse a population at which one of the method's parts would seem to hang."""
-    parts = [getattr(stage, slot) for stage, _ in stages(method, 0) for slot in registry.SLOTS]
-    for part in parts:
-        if registry.name_of(part) == (registry.combiner(part.slot) or ""):
-            parts += part.parts
+    for part in descendants(method):
         if population > (part.most_population or population):
             raise ComposerError(
                 f"population={population} is above the {part.most_population} that {part.slot}="

@@ -2,14 +2,20 @@
 
 import inspect
 import re
+import sys
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import cache, partial
 from importlib import import_module
-from typing import Any, TypeVar
+from types import SimpleNamespace, UnionType
+from typing import Any, TypeVar, dataclass_transform, get_args, get_origin, get_type_hints
 
 import attrs
 
-from composer.engine import slots
+from composer.compat.subclasses import keep_released_form
+from composer.engine import inner_slots, slots
+from composer.engine.nesting import components_in
 from composer.engine.slots import Component
 from composer.errors import ComposerError, unknown_name
 
@@ -29,6 +35,16 @@ BASES: dict[str, type[Component]] = {
     "warmup": slots.WarmupSlot,
 }
 SLOTS = tuple(BASES)
+INNER_BASES: dict[str, type[Component]] = {
+    base.slot: base
+    for base in (
+        *(inner_slots.Rate, inner_slots.Source, inner_slots.Members, inner_slots.Mapping),
+        *(inner_slots.Insertion, inner_slots.Strategy, inner_slots.Crossover, inner_slots.Bounds),
+        *(inner_slots.Constraints, inner_slots.Control),
+    )
+}
+KINDS = BASES | INNER_BASES
+"""The base class of each slot, and of each kind of part that fills a field of another."""
 _REQUIRED_HOOKS = {
     "allocator": "allocate",
     "mating": "pick",
@@ -36,9 +52,15 @@ _REQUIRED_HOOKS = {
     "surrogate": "choose",
     "selection": "select",
     "archive": "best",
+    "transfer.rate": "draw",
+    "transfer.source": "choose",
+    "transfer.members": "choose",
+    "reproduction.strategy": "mutants",
+    "reproduction.crossover": "cross",
+    "control": "draw",
 }
 
-_classes: dict[str, dict[str, type[Component]]] = {slot: {} for slot in SLOTS}
+_classes: dict[str, dict[str, type[Component]]] = {slot: {} for slot in KINDS}
 _loading = threading.RLock()
 _loaded = False
 
@@ -48,6 +70,15 @@ class Parameter:
     name: str
     default: Any
     help: str
+    kind: str | None = None
+    """The kind of component that it holds, if any."""
+    many: bool = False
+    """Whether it lists such components."""
+    numeric: bool = False
+    """Whether a number may stand in that component's place."""
+    optional: bool = False
+    """Whether configs leave it out while it is None, so that stored keys stay as they were."""
+    whole: bool = False
 
 
 @attrs.frozen
@@ -57,11 +88,12 @@ class Description:
     parameters: tuple[Parameter, ...]
 
 
+@dataclass_transform(kw_only_default=True, frozen_default=True)
 def register(slot: str, name: str) -> Callable[[Class], Class]:
     '''Make a component class available by name. Its annotated attributes are its parameters.
 
     Args:
-        slot: the slot that it fills, such as "mating".
+        slot: the slot that it fills, such as "mating" or "transfer.mapping".
         name: what configs and overrides call it.
 
     Example:
@@ -78,8 +110,8 @@ def register(slot: str, name: str) -> Callable[[Class], Class]:
                 batch.mate[chosen] = (batch.task * run.size + best[batch.task])[chosen]
         ```
     '''
-    if slot not in BASES:
-        raise unknown_name("slot", slot, SLOTS)
+    if slot not in KINDS:
+        raise unknown_name("slot", slot, KINDS)
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
         raise ComposerError(f"The component name {name!r} must be letters, digits and '_'.")
 
@@ -87,7 +119,7 @@ def register(slot: str, name: str) -> Callable[[Class], Class]:
         if not cls.__module__.startswith("composer."):
             _load()
         component = _as_component(slot, cls)
-        known = _classes[slot].get(name)
+        known = _of(slot).get(name)
         # A notebook cell that runs twice defines the same class again.
         if known is not None and (
             known.__qualname__ != cls.__qualname__ or known.__module__.startswith("composer.")
@@ -103,8 +135,8 @@ def register(slot: str, name: str) -> Callable[[Class], Class]:
 
 
 def _as_component(slot: str, cls: Any) -> Any:
-    base = BASES[slot]
-    if not issubclass(cls, base):
+    base = KINDS[slot]
+    if not issubclass(cls, base) or cls.slot != slot:
         raise ComposerError(
             f"{cls.__name__} is registered as a {slot}: derive it from composer.{base.__name__}."
         )
@@ -117,11 +149,62 @@ def _as_component(slot: str, cls: Any) -> Any:
                 f"{cls.__name__} has an __init__. Declare its parameters as annotated attributes, "
                 "such as `rate: float = 0.1`, and make its state in `start`."
             )
-        cls = attrs.frozen(cls, kw_only=True, slots=False)
+        keep_released_form(cls)
+        cls = attrs.frozen(cls, kw_only=True, slots=False, field_transformer=_taking_names)
     for field in attrs.fields(cls):
         if field.name == "name":
             raise ComposerError(f"{cls.__name__}: configs reserve `name`. Rename that parameter.")
     return cls
+
+
+def _taking_names(cls: type, fields: list[Any]) -> list[Any]:
+    """A user's field that holds a component also takes its name, as a built-in one does."""
+
+    def converted(field: Any) -> Any:
+        kind, many, numeric = _held_in(cls, field)
+        if kind is None or field.converter is not None:
+            return field
+        convert = partial(_held, kind=kind, many=many, numeric=numeric)
+        return field.evolve(converter=attrs.Converter(convert, takes_self=True, takes_field=True))
+
+    return list(map(converted, fields))
+
+
+def _held(value: Any, owner: Any, field: Any, *, kind: str, many: bool, numeric: bool) -> Any:
+    where = f"{owner.slot}.{field.name}"
+    if many and isinstance(value, list | tuple):
+        return type(value)(as_component(kind, each, where) for each in value)
+    named = isinstance(value, str | type | Component) or not (numeric or value is None)
+    return as_component(kind, value, where) if named else value
+
+
+def as_component(kind: str, value: Any, where: str | None = None) -> Any:
+    """Accept a component, its name, or a list for the kind's combiner."""
+    where = where or kind
+    if isinstance(value, str):
+        if value not in names(kind):
+            raise unknown_name(where, value, names(kind))
+        return create(kind, value)
+    if isinstance(value, list | tuple) and (name := combiner(kind)):
+        return create(kind, name, {"parts": value})
+    if isinstance(value, type) and issubclass(value, Component):
+        raise ComposerError(f"{where} was given a class. Pass an instance: {value.__name__}().")
+    if getattr(value, "slot", None) not in _accepted(kind) or not isinstance(value, Component):
+        which = "that slot" if where == kind else f"the kind {kind}"
+        raise ComposerError(
+            f"{where} must be a component of {which} or its name, but is {value!r}. "
+            f"The names are: {', '.join(names(kind))}."
+        )
+    return value
+
+
+def _accepted(kind: str) -> tuple[str, ...]:
+    """Any control can be a transfer's rate."""
+    return ("control", kind) if kind == "transfer.rate" else (kind,)
+
+
+def _of(kind: str) -> dict[str, type[Component]]:
+    return {name: cls for each in _accepted(kind) for name, cls in _classes[each].items()}
 
 
 def _load() -> None:
@@ -130,7 +213,7 @@ def _load() -> None:
         if _loaded:
             return
         _loaded = True
-        for slot in SLOTS:
+        for slot in ("control", *SLOTS):
             import_module(f"composer.{slot}")
         _load_entry_points()
 
@@ -147,16 +230,16 @@ def _load_entry_points() -> None:
 
 
 def names(slot: str) -> list[str]:
-    if slot not in BASES:
-        raise unknown_name("slot", slot, SLOTS)
+    if slot not in KINDS:
+        raise unknown_name("slot", slot, KINDS)
     _load()
-    return sorted(_classes[slot])
+    return sorted(_of(slot))
 
 
 def lookup(slot: str, name: str) -> type[Component]:
     if name not in names(slot):
         raise unknown_name(slot, name, names(slot))
-    return _classes[slot][name]
+    return _of(slot)[name]
 
 
 def create(slot: str, name: str, parameters: Mapping[str, Any] | None = None) -> Any:
@@ -170,28 +253,87 @@ def create(slot: str, name: str, parameters: Mapping[str, Any] | None = None) ->
 
 def name_of(component: Component) -> str | None:
     """The name that a component's class is registered under, if any."""
-    found = (n for n in names(component.slot) if _classes[component.slot][n] is type(component))
-    return next(found, None)
+    _load()
+    found = (name for name, cls in _classes[component.slot].items() if cls is type(component))
+    return min(found, default=None)
 
 
 def combiner(slot: str) -> str | None:
     """The built-in component of this slot that is made of others, held in its `parts`."""
     for name in names(slot):
-        cls: Any = _classes[slot][name]
-        if cls.__module__.startswith("composer.") and "parts" in attrs.fields_dict(cls):
+        if name in ("chain", "portfolio") and _of(slot)[name].__module__.startswith("composer."):
             return name
     return None
 
 
-def describe(cls: Any) -> Description:
-    def default_of(field: Any) -> Any:
-        factory = getattr(field.default, "factory", None)
-        return factory() if factory else field.default
+def preset_fields() -> set[str]:
+    _load()
+    classes = (cls for known in _classes.values() for cls in known.values())
+    return {name for cls in classes for name in getattr(cls, "preset_parameters", ())}
 
-    parameters = tuple(
-        Parameter(field.name, default_of(field), field.metadata.get("help", ""))
-        for field in attrs.fields(cls)
-        if field.init
-    )
+
+def kind_at(path: str) -> str | None:
+    """The kind of part under a key such as `warmup.transfer.mapping`, in whichever holder."""
+    if (path := path.replace("/", ".")) in KINDS:
+        return path
+    head, *steps = path.split(".")
+    found = {(head, False)} if head in KINDS else set()
+    for step in steps:
+        found = {(kind, False) for kind, many in found if many} | {
+            (parameter.kind, parameter.many)
+            for kind, many in found
+            for name in (() if many else names(kind))
+            for parameter in describe(lookup(kind, name)).parameters
+            if parameter.name == step and parameter.kind
+        }
+    return min(found)[0] if found else None
+
+
+@cache
+def describe(cls: Any) -> Description:
+    def parameter(field: Any) -> Parameter:
+        factory = getattr(field.default, "factory", None)
+        return Parameter(
+            field.name,
+            factory() if factory else field.default,
+            field.metadata.get("help", ""),
+            *_held_in(cls, field),
+            field.metadata.get("optional", False),
+            set(_types(cls, field)) - {type(None)} == {int},
+        )
+
+    parameters = tuple(parameter(field) for field in attrs.fields(cls) if field.init)
     summary = " ".join(inspect.cleandoc(cls.__doc__ or "").split("\n\n")[0].split())
     return Description(summary, cls.paper, parameters)
+
+
+def _held_in(cls: type, field: Any) -> tuple[str | None, bool, bool]:
+    """The kind of component that a field holds, whether it lists them, and if numbers will do.
+
+    A user's field shows that by its annotation or by its default.
+    """
+    if "kind" in field.metadata:
+        return field.metadata["kind"], field.metadata["many"], field.metadata["numeric"]
+    types = _types(cls, field)
+    held = [each for each in types if issubclass(each, Component)] + components_in(field.default)
+    kinds = [kind for each in held if (kind := getattr(each, "slot", None)) in KINDS]
+    if not kinds:
+        return None, False, False
+    many = isinstance(field.default, tuple | list) or bool({tuple, list, Sequence} & set(types))
+    return kinds[0], many, kinds[0] in _accepted("transfer.rate")
+
+
+def _types(cls: type, field: Any) -> list[type]:
+    """The classes that a field's annotation names, at any depth."""
+
+    def within(annotation: Any) -> list[Any]:
+        inner = [each for argument in get_args(annotation) for each in within(argument)]
+        return [get_origin(annotation) or annotation, *inner]
+
+    annotation = field.type
+    if isinstance(annotation, str):
+        scope = getattr(sys.modules.get(cls.__module__), "__dict__", {})
+        holder = SimpleNamespace(__annotations__={field.name: annotation})
+        with suppress(NameError, AttributeError, SyntaxError, TypeError):
+            annotation = get_type_hints(holder, scope)[field.name]
+    return [each for each in within(annotation) if isinstance(each, type) and each is not UnionType]

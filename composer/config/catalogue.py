@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hydra.core.default_element import GroupDefault
+from hydra.core.object_type import ObjectType
 from hydra.errors import HydraException, MissingConfigException
 from hydra.plugins.config_source import ConfigResult, ConfigSource
 from omegaconf import OmegaConf
@@ -24,7 +25,7 @@ from composer.config.components import (
 from composer.config.hydra_adapter import Repository, configs_in_order
 from composer.config.imports import beside, load_imports
 from composer.config.merging import CHOICE, Merger
-from composer.config.overrides import Layer, in_order, parse, quoted
+from composer.config.overrides import Layer, dotted, in_order, parse, quoted
 from composer.config.sources import (
     CONF,
     FileSource,
@@ -38,7 +39,7 @@ _OWN_FILE = "_file_"  # The option under which a method file given by path is mo
 
 
 def is_method_key(key: str) -> bool:
-    return str(key).split(".")[0] in ("method", *METHOD_KEYS)
+    return dotted(key).split(".")[0] in ("method", *METHOD_KEYS)
 
 
 class Catalogue:
@@ -54,7 +55,14 @@ class Catalogue:
         self.default_method: str = self.settings.pop("defaults")[-1]["method"]
 
     def names(self, group: str) -> list[str]:
-        return self.repository.get_group_options(group)
+        """The options of a group, or the parts that fit under a key such as `transfer.mapping`."""
+        if (kind := registry.kind_at(group)) is None:
+            return self.repository.get_group_options(group)
+        folder = kind.replace(".", "/")
+        files = (
+            each.list(folder, ObjectType.CONFIG) for each in self._files if each.is_group(folder)
+        )
+        return sorted({*registry.names(kind), *(name for names in files for name in names)})
 
     def problem(self, name: str) -> str:
         """The file in a config folder that `name` stands for, or else `name` itself."""
@@ -77,7 +85,8 @@ class Catalogue:
 
     def file(self, group: str, name: str) -> Path | None:
         """The file behind an option, or None for a component."""
-        return next(filter(None, (source.file(f"{group}/{name}") for source in self._files)), None)
+        path = f"{group.replace('.', '/')}/{name}"
+        return next(filter(None, (source.file(path) for source in self._files)), None)
 
     def find(self, group: str, name: Any) -> Path:
         """The file of a method or experiment, given by name or by path."""
@@ -120,7 +129,7 @@ class Catalogue:
         return method_from_config(config | {"name": config["name"] and str(config["name"])})
 
     def _apply(self, config: Node, layer: Layer) -> None:
-        for key, value in in_order(layer):
+        for key, value in in_order(layer, _replaces_a_part):
             if key in registry.SLOTS:
                 config[key] = self._merger.merge(key, config[key], value, key)
             elif key == "method" and isinstance(value, dict):
@@ -128,17 +137,17 @@ class Catalogue:
             elif key in METHOD_KEYS:
                 config[key] = value
 
-    def _option(self, slot: str, name: str) -> Node:
+    def _option(self, slot: str, name: str, where: str) -> Node:
         if self.file(slot, name) is None:
             if name not in registry.names(slot):
-                raise unknown_name(slot, name, self.names(slot))
+                raise unknown_name(where, name, self.names(slot))
             return default_node(slot, name)
         node = None
-        for layer in self._read(slot, name):
-            for _, given in in_order(layer):
+        for layer in self._read(slot.replace(".", "/"), name):
+            for _, given in in_order(layer, _replaces_a_part):
                 if node is None and given.get("name") == name:  # A preset of the same name.
                     node = default_node(slot, name)
-                node = self._merger.merge(slot, node, given, slot)
+                node = self._merger.merge(slot, node, given, where)
         if node is None:
             raise ComposerError(f"The preset {slot}/{name} must give a component's `name`.")
         return node | {CHOICE: name}
@@ -171,13 +180,19 @@ class Catalogue:
             raise ComposerError(" ".join(str(error).split())) from None
 
 
+def _replaces_a_part(key: str) -> bool:
+    """Whether a key names one of the parts that a preset supplies."""
+    return key.rpartition(".")[2].lower() in registry.preset_fields()
+
+
 def _layers(group: str, listed: list[tuple[str, ConfigResult]]) -> Iterator[Layer]:
     for config_path, loaded in listed:
-        folder = config_path.partition("/")[0]
+        folder = config_path.partition("/")[0] if "/" not in group else group
         # Another slot's option arrives as the choice of the file that names it.
         if folder == "config" or (folder in registry.SLOTS and folder != group):
             continue
-        prefix = "" if group == "method" else f"{group}."
+        own = group.rpartition("/")[2]
+        prefix = "" if group == "method" else f"{own}."
         yield {
             prefix + (default.package or slot): default.value
             for default in loaded.defaults_list or ()
@@ -186,10 +201,10 @@ def _layers(group: str, listed: list[tuple[str, ConfigResult]]) -> Iterator[Laye
         }
         body: Any = OmegaConf.to_container(loaded.config)
         if group != "method":
-            yield {group: body}
+            yield {own: body}
             continue
         for key in body:
-            if key.split(".")[0] not in (*METHOD_KEYS, "imports"):
+            if dotted(key).split(".")[0] not in (*METHOD_KEYS, "imports"):
                 raise unknown_name("key of a method file:", key, (*METHOD_KEYS, "imports"))
         yield body
 

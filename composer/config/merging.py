@@ -1,10 +1,19 @@
 """The one rule that Hydra's own merge lacks: a swap drops the old component's parameters."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 from composer.composition import registry
-from composer.config.components import Node, by_name, holds_component, holds_parts
+from composer.composition.registry import Parameter
+from composer.config.components import (
+    Node,
+    by_name,
+    default_node,
+    is_node,
+    parameters,
+    preset_parts,
+    resolved,
+)
 from composer.errors import ComposerError, unknown_name
 
 CHOICE = "_preset_"
@@ -12,70 +21,129 @@ CHOICE = "_preset_"
 
 
 class Merger:
-    """Merges settings into a slot. `option(slot, name)` gives a choice's fresh node."""
+    """Merges settings into a component. `option(kind, name, where)` gives a choice's fresh node."""
 
-    def __init__(self, option: Callable[[str, str], Node]) -> None:
+    def __init__(self, option: Callable[[str, str, str], Node]) -> None:
         self._option = option
 
-    def merge(self, slot: str, node: Node | None, given: Any, where: str) -> Node:
+    def merge(self, kind: str, node: Node | None, given: Any, where: str) -> Node:
         """`node` after `given`: a name, a list of parts, or a mapping of parameters."""
         if isinstance(given, str):
-            return self._choose(slot, node, given)
+            return self._choose(kind, node, given, where)
         if isinstance(given, list):
-            return self._combine(slot, node, given, where)
+            return self._combine(kind, node, given, where)
         if not isinstance(given, dict):
-            names = ", ".join(registry.names(slot))
+            names = ", ".join(registry.names(kind))
             raise ComposerError(f"{where} must name a component, one of: {names}.")
         given = {_spelled(key, ("name", "parts")): value for key, value in given.items()}
-        if "name" in given and "parts" in given and given["name"] == registry.combiner(slot):
-            node = self._combine(slot, node, given["parts"], where)
-            given = {key: value for key, value in given.items() if key != "parts"}
-        elif "name" in given:
-            node = self._choose(slot, node, str(given["name"]))
+        previous = node
+        if "name" in given:
+            node = self._choose(kind, node, str(given["name"]), where)
         if node is None:
             raise ComposerError(
                 f"{where} has no component of its own. Name one, as in "
-                f"{where}={registry.names(slot)[0]}, to set its parameters."
+                f"{where}={registry.names(kind)[0]}, to set its parameters."
             )
-        node = dict(node)
-        for typed, value in given.items():
-            if (key := _spelled(typed, node)) != "name":
-                node[key] = self._parameter(slot, node, key, value, where)
+        node, known = dict(node), parameters(kind, node["name"])
+        typed = {_spelled(key, known): value for key, value in given.items() if key != "name"}
+        # Swaps go first, since they drop parameters that the same layer must not lose in silence.
+        for key in sorted(typed, key=lambda key: _order(known.get(key), typed[key])):
+            if key not in known:
+                raise _unknown_parameter(kind, node, key, where)
+            if known[key].many and "name" in given:
+                combined = node["name"] == registry.combiner(kind)
+                kept = _kept(kind, previous) if combined else _listed_in(node, key)
+                node[key] = self._listed(known[key], kept, typed[key], where)
+            else:
+                self._set(kind, node, known[key], typed[key], where)
         return node
 
-    def _choose(self, slot: str, node: Node | None, name: str) -> Node:
-        name = _spelled(name, registry.names(slot))
-        for kept in [node, *_parts(slot, node)]:
-            if kept is not None and kept.get(CHOICE, kept["name"]) == name:
+    def _choose(self, kind: str, node: Node | None, name: str, where: str) -> Node:
+        name = _spelled(name, registry.names(kind))
+        for kept in _kept(kind, node):
+            if kept.get(CHOICE, kept["name"]) == name:
                 return kept
-        return self._option(slot, name)
+        return self._option(kind, name, where)
 
-    def _combine(self, slot: str, node: Node | None, parts: Any, where: str) -> Node:
-        combiner = registry.combiner(slot)
+    def _combine(self, kind: str, node: Node | None, parts: Any, where: str) -> Node:
+        combiner = registry.combiner(kind)
         if combiner is None:
             raise ComposerError(f"{where} takes one component, not a list of them.")
+        listed = self._listed(parameters(kind, combiner)["parts"], _kept(kind, node), parts, where)
+        return self._choose(kind, node, combiner, where) | {"parts": listed}
+
+    def _listed(self, parameter: Parameter, kept: list[Node], parts: Any, where: str) -> Node:
+        """A new list of parts. One that is among `kept` keeps its parameters."""
+        kind, path = str(parameter.kind), f"{where}.{parameter.name}"
         if isinstance(parts, dict) and all(isinstance(p, dict | None) for p in parts.values()):
             parts = [{"name": name} | (part or {}) for name, part in parts.items()]
         if not isinstance(parts, list):
-            raise ComposerError(f"{where}.parts must list components, but is {parts!r}.")
-        merged = (self.merge(slot, node, part, where) for part in parts)
-        return self._choose(slot, node, combiner) | {"parts": by_name(merged)}
+            raise ComposerError(f"{path} must list components, but is {parts!r}.")
 
-    def _parameter(self, slot: str, node: Node, key: str, value: Any, where: str) -> Any:
-        if key not in node or key == CHOICE:
-            raise _unknown_parameter(slot, node, key, where)
-        if holds_component(slot, key):
-            return None if value is None else self.merge(key, node[key], value, f"{where}.{key}")
-        if not holds_parts(slot, node, key):
+        def merged(part: Any) -> Node:
+            name = str(part.get("name") if isinstance(part, dict) else part).lower()
+            same = (each for each in kept if each.get(CHOICE, each["name"]).lower() == name)
+            return self.merge(kind, next(same, None), part, where)
+
+        return by_name(map(merged, parts))
+
+    def _set(self, kind: str, node: Node, parameter: Parameter, value: Any, where: str) -> None:
+        key, path = parameter.name, f"{where}.{parameter.name}"
+        if parameter.kind is None or value is None:
+            node[key] = value
+        elif parameter.many and isinstance(value, dict):
+            node[key] = parts = dict(node[key])
+            for typed, given in value.items():
+                if (name := _spelled(typed, parts)) not in parts:
+                    raise unknown_name(f"part of {where}:", name, parts)
+                parts[name] = self.merge(parameter.kind, parts[name], given, f"{path}.{name}")
+        elif parameter.many:
+            node[key] = self._listed(parameter, _listed_in(node, key), value, where)
+        else:
+            node[key] = self._inner(kind, node, parameter, value, where)
+            _drop_unused(kind, node, key)
+
+    def _inner(self, kind: str, node: Node, parameter: Parameter, value: Any, where: str) -> Any:
+        inner, path = str(parameter.kind), f"{where}.{parameter.name}"
+        if parameter.numeric and not _is_choice(value):
             return value
-        if not isinstance(value, dict):
-            return self._combine(slot, node, value, where)["parts"]
-        parts = dict(node["parts"])
-        for typed, given in value.items():
-            if (name := _spelled(typed, parts)) not in parts:
-                raise unknown_name(f"part of {where}:", name, parts)
-            parts[name] = self.merge(slot, parts[name], given, f"{where}.parts.{name}")
-        return parts
+        current = node.get(parameter.name)
+        if current is None:
+            current = preset_parts(kind, node, where).get(parameter.name)
+        if parameter.numeric and not is_node(current) and isinstance(value, dict):
+            if not any(str(key).lower() == "name" for key in value):
+                raise ComposerError(
+                    f"{path} is a number, which has no parameters. Give it another number, or "
+                    f"first name a control, one of: {', '.join(registry.names(inner))}."
+                )
+        try:
+            return self.merge(inner, current if is_node(current) else None, value, path)
+        except ComposerError as error:
+            if parameter.numeric and not isinstance(value, dict):
+                raise ComposerError(f"{path} must be a number or a control. {error}") from None
+            raise
+
+
+def _is_choice(value: Any) -> bool:
+    """Text such as 1e-3, 30% or ${...} is a number."""
+    named = isinstance(value, str) and value.isidentifier() and value.lower() not in ("inf", "nan")
+    return named or isinstance(value, dict | list)
+
+
+def _order(parameter: Parameter | None, value: Any) -> int:
+    """Swaps, then plain parameters, then changes within a part, which start from those."""
+    if parameter is None or not (parameter.kind and parameter.optional):
+        return 1
+    return 2 if isinstance(value, dict) and "name" not in value else 0
+
+
+def _drop_unused(kind: str, node: Node, key: str) -> None:
+    """A preset's parameters that only configured the part under this key go back to default."""
+    cls: Any = registry.lookup(kind, node["name"])
+    if key in getattr(cls, "preset_parameters", ()):
+        given = {name for name in cls.preset_parameters if node.get(name) is not None}
+        unused, defaults = cls.unused_parameters(given), default_node(kind, node["name"])
+        node |= {name: defaults[name] for name in unused if name in cls.preset_parameters[key]}
 
 
 def _spelled(typed: Any, known: Collection[str]) -> str:
@@ -84,15 +152,27 @@ def _spelled(typed: Any, known: Collection[str]) -> str:
     return typed if typed in known else next(same, str(typed))
 
 
-def _parts(slot: str, node: Node | None) -> list[Node]:
-    return list(dict(node["parts"]).values()) if node and holds_parts(slot, node, "parts") else []
+def _listed_in(node: Node, key: str) -> list[Node]:
+    return list((node.get(key) or {}).values())
 
 
-def _unknown_parameter(slot: str, node: Node, key: str, where: str) -> ComposerError:
-    owners = [part["name"] for part in _parts(slot, node) if key in part]
-    if owners:
-        return ComposerError(
-            f"{where} is made of parts. Say which one you mean: {where}.parts.{owners[0]}.{key}."
-        )
-    known = [name for name in node if name not in ("name", CHOICE)]
+def _kept(kind: str, node: Node | None) -> list[Node]:
+    """The nodes whose parameters outlast a swap to their own name: this one, and its parts."""
+    if node is None:
+        return []
+    return [node, *(_listed_in(node, "parts") if node["name"] == registry.combiner(kind) else ())]
+
+
+def _paths_to(node: Node, key: str) -> Iterator[str]:
+    for name, value in node.items():
+        if isinstance(value, dict):
+            if is_node(value) and key in value:
+                yield f"{name}.{key}"
+            yield from (f"{name}.{path}" for path in _paths_to(value, key))
+
+
+def _unknown_parameter(kind: str, node: Node, key: str, where: str) -> ComposerError:
+    if path := next(_paths_to(resolved(kind, node), key), None):
+        return ComposerError(f"{where} is made of parts. Say which one you mean: {where}.{path}.")
+    known = parameters(kind, node["name"])
     return unknown_name(f"parameter of {where}={node['name']}:", key, known)

@@ -16,7 +16,7 @@ from composer.config.overrides import read_layer
 from composer.config.sources import is_path
 from composer.errors import ComposerError, unknown_name
 
-KINDS = ("method", "problem", "experiment", *registry.SLOTS)
+KINDS = ("method", "problem", "experiment", *registry.KINDS)
 
 _built_in = cache(Catalogue)
 
@@ -51,20 +51,23 @@ def available(kind: str) -> list[str]:
     """The names that can be chosen.
 
     Args:
-        kind: a slot, "method", "problem" or "experiment".
+        kind: a slot, the key of an inner part such as "transfer.mapping", "control", "method",
+            "problem" or "experiment".
 
     Example:
         ```python
         composer.available("transfer")
         ```
     """
+    if isinstance(kind, str) and (of_parts := registry.kind_at(kind)):
+        return registry.names(of_parts)
     if kind not in KINDS:
         raise unknown_name("kind", kind, KINDS)
     if kind == "problem":
         from composer import problems
 
         return list(problems.names())
-    return registry.names(kind) if kind in registry.SLOTS else _built_in().names(kind)
+    return _built_in().names(kind)
 
 
 def save_method(method: Method, path: str | os.PathLike[str]) -> None:
@@ -81,7 +84,10 @@ def save_method(method: Method, path: str | os.PathLike[str]) -> None:
     """
     path = Path(path)
     config = method_to_config(method)
-    if config["name"] is None:
+    # Without a name, tables label the method by its file.
+    if method.name is None or (
+        method.name in available("method") and method != get_method(method.name)
+    ):
         del config["name"]
     imports = []
     for component in components_of(method):

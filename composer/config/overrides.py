@@ -20,7 +20,7 @@ Layer = dict[str, Any]
 # A word ends at a space that is outside brackets and quotes.
 _WORD = re.compile(r"""(?:\[[^\]]*\]|\{[^}]*\}|\([^)]*\)|'[^']*'|"[^"]*"|\S)+""")
 # Paths and names with spaces, accents or the like, which Hydra's grammar wants in quotes.
-_PLAIN_TEXT = re.compile(r"""([\w.]+)=([^,'"\[\]{}]+)""")
+_PLAIN_TEXT = re.compile(r"""([\w./]+)=([^,'"\[\]{}]+)""")
 
 
 def words(text: str | Iterable[str]) -> list[str]:
@@ -74,7 +74,7 @@ def read_layer(overrides: str | Iterable[str]) -> Layer:
                 f"{word!r} gives several values. To run each, add --multirun to the command; "
                 f"for a list, write {key}=[a,b]."
             )
-        layer[override.key_or_group] = override.value()
+        layer[dotted(override.key_or_group)] = override.value()
     return layer
 
 
@@ -89,11 +89,24 @@ def as_text(value: Any, other: Callable[[Any], str] = str) -> str:
     return str(value) if isinstance(value, str | int | float) else other(value)
 
 
-def in_order(layer: Layer) -> list[tuple[str, Any]]:
-    """A layer as nested values, choices ahead of their parameters, however they were typed."""
+def dotted(key: Any) -> str:
+    """Hydra writes the choice of an inner part with slashes: `transfer/mapping`."""
+    return str(key).replace("/", ".")
+
+
+def in_order(layer: Layer, first: Callable[[str], bool] = bool) -> list[tuple[str, Any]]:
+    """A layer as nested values, choices ahead of their parameters, however they were typed.
+
+    Among keys of one depth, those for which `first` holds come first.
+    """
+
+    def place(key: Any) -> tuple[int, bool]:
+        key = dotted(key).removesuffix(".name")
+        return key.count("."), not first(key)
+
     entries = []
-    for key in sorted(layer, key=lambda key: str(key).removesuffix(".name").count(".")):
-        head, *rest = str(key).split(".", MOST_DEPTH)
+    for key in sorted(layer, key=place):
+        head, *rest = dotted(key).split(".", MOST_DEPTH)
         value = layer[key]
         for step in reversed(rest):
             value = {step: value}

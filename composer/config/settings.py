@@ -11,7 +11,7 @@ from composer import files, indicators
 from composer.composition.parameters import choice, count, is_number, switch
 from composer.config.catalogue import Catalogue, interpolated, is_method_key
 from composer.config.components import METHOD_KEYS
-from composer.config.overrides import Layer, in_order
+from composer.config.overrides import Layer, dotted, in_order
 from composer.config.sources import is_path
 from composer.errors import ComposerError, unknown_name
 from composer.evaluation.recheck import checked_option
@@ -62,7 +62,7 @@ class CommandSettings:
 
 def check_keys(catalogue: Catalogue, layer: Layer) -> None:
     for key in layer:
-        head, dot, _ = str(key).partition(".")
+        head, dot, _ = dotted(key).partition(".")
         if not is_method_key(key) and head not in catalogue.settings:
             raise unknown_name("setting", head, ["method", *catalogue.settings, *METHOD_KEYS])
         if dot and not is_method_key(key) and head != "problem":
@@ -108,8 +108,8 @@ def with_parameters(config: dict[str, Any], parameters: dict[str, Any]) -> dict[
 
 def problem_parameters(layer: Layer) -> dict[str, Any]:
     """What a layer sets as `problem.KEY`."""
-    dotted = {key: value for key, value in layer.items() if str(key).startswith("problem.")}
-    return {key: item for _, value in in_order(dotted) for key, item in value.items()}
+    own = {key: value for key, value in layer.items() if str(key).startswith("problem.")}
+    return {key: item for _, value in in_order(own) for key, item in value.items()}
 
 
 def anchored(layer: Layer, file: Path | None) -> Layer:

@@ -52,6 +52,24 @@ def description(path: Path) -> str:
     return ""
 
 
+def _nest_inner_choices(data: dict[str, Any]) -> None:
+    """Move choices such as `- /transfer/mapping: linear` from the defaults list into the body.
+
+    Hydra cannot know these groups, since they come and go with the part that holds them.
+    """
+    for entry in list(defaults) if isinstance(defaults := data.get("defaults"), list) else ():
+        key = next(iter(entry)) if isinstance(entry, dict) and len(entry) == 1 else ""
+        *holders, field = str(key).removeprefix("override ").strip("/ ").split("/")
+        if holders and holders[0] in registry.SLOTS:
+            node = data
+            for step in (*holders, field):
+                held = node.get(step) or {}
+                node[step] = dict(held) if isinstance(held, dict) else {"name": held}
+                node = node[step]
+            node.setdefault("name", entry[key])
+            defaults.remove(entry)  # type: ignore[union-attr]
+
+
 class FileSource(ConfigSource):
     """YAML files as people save them: those of a folder, or one file under a config path."""
 
@@ -83,6 +101,7 @@ class FileSource(ConfigSource):
         data = read_mapping(path, most_repeated=2_000)  # OmegaConf takes 0.1 ms for each.
         # Hydra looks for the components that a file names as soon as it has read that file.
         load_imports(data.get("imports", []))
+        _nest_inner_choices(data)
         package = "_global_" if config_path.startswith("method/") else None
         return ConfigResult(self.provider, str(path), OmegaConf.create(data), {"package": package})
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from hydra.core.override_parser.types import Glob, Override, RangeSweep
 
-from composer.config.overrides import parse
+from composer.config.overrides import dotted, parse
 from composer.errors import ComposerError
 
 _MOST_COMBINATIONS = 100_000
@@ -19,7 +19,7 @@ Options = Callable[[str], list[str]]
 
 def combinations(words: Sequence[str], options: Options, decimal: bool = True) -> list[list[str]]:
     """The overrides of each job. A later override of the same key replaces an earlier one."""
-    last = {override.get_key_element(): override for override in map(parse, words)}
+    last = {dotted(override.get_key_element()): override for override in map(parse, words)}
     axes = [[f"{key}={v}" for v in values(each, options, decimal)] for key, each in last.items()]
     count = math.prod(map(len, axes))
     if not count:

@@ -1,6 +1,6 @@
 """The offspring that are made from one state, as they pass through the loop."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,14 +40,19 @@ class Batch:
     success, placed: the selection's verdict, and the row that the child took or -1.
     outcomes: an `Outcome` for each task whose selection has judged children.
     evaluated: the positions that are evaluated: all, unless a surrogate has chosen some.
+    migrants: for the inner parts of a transfer, that transfer's migrants: one for each child.
+    notes: what a part wants to recall in `learn`, under a key of its own.
+    whole: for a `part`, the batch that it was taken from and its positions there.
     """
 
     __slots__ = (
-        "_evaluated", "extras", "genes", "local", "neighbours", "origin", "outcomes", "parents",
-        "placed", "pools", "replaced", "rival", "source", "success", "task", "transferred",
+        "_evaluated", "_outcomes", "extras", "genes", "local", "migrants", "neighbours", "notes",
+        "origin", "parents", "placed", "pools", "replaced", "rival", "source", "success", "task",
+        "transferred", "whole",
     )  # fmt: skip
 
     genes: np.ndarray
+    migrants: "Migrants"
 
     def __init__(self, task: np.ndarray, rival: np.ndarray, parents: np.ndarray) -> None:
         size = len(task)
@@ -57,7 +62,9 @@ class Batch:
         self.parents = parents
         self.neighbours = 0
         self.pools: np.ndarray | None = None
-        self.outcomes: list[Outcome] = []
+        self._outcomes: list[Outcome] | None = []
+        self.whole: tuple[Batch, np.ndarray] | None = None
+        self.notes: dict[Any, Any] = {}
         self._evaluated: np.ndarray | None = None
         self.extras: dict[str, np.ndarray] = {}
         self.local = np.zeros(size, np.bool_)
@@ -75,6 +82,21 @@ class Batch:
     def as_bred(self) -> np.ndarray:
         """Whether a child was neither sent away nor replaced: only then can its makers learn."""
         return (self.task == self.origin) & ~self.replaced
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        if self._outcomes is None:  # Few operators read them, so a part's are made on demand.
+            assert self.whole is not None
+            self._outcomes = list(self.whole[0]._outcomes_of(self.whole[1]))
+        return self._outcomes
+
+    def _outcomes_of(self, children: np.ndarray) -> Iterator[Outcome]:
+        positions = np.full(len(self) + 1, -1)  # The last entry serves a holder of -1.
+        positions[children] = np.arange(len(children))
+        for task, judged, objectives, violation, holders in self.outcomes:
+            if (own := positions[judged] >= 0).any():
+                scores = objectives[own], violation[own]
+                yield Outcome(task, positions[judged[own]], *scores, positions[holders])
 
     @property
     def base(self) -> np.ndarray:
@@ -102,9 +124,7 @@ class Batch:
 
     def by_task(self) -> Iterator[tuple[int, np.ndarray]]:
         """Each task that has children here, with their positions in the batch."""
-        order, groups = kernels.batches.group(self.task)
-        for task, start, stop in groups.tolist():
-            yield task, order[start:stop]
+        return _groups(self.task)
 
     @property
     def evaluated(self) -> np.ndarray:
@@ -136,7 +156,10 @@ class Batch:
         """A copy of the plan for some children, for an operator that makes only those."""
         part = Batch(self.task[children], self.rival[children], self.parents.take(children, 0))
         part.transferred, part.local = self.transferred[children], self.local[children]
-        part.neighbours = self.neighbours
+        part.neighbours, part.source = self.neighbours, self.source[children]
+        part.whole = self, children
+        if self.pools is not None:
+            part.pools = self.pools[children]
         if self.extras:
             part.extras = {name: values[children] for name, values in self.extras.items()}
         return part
@@ -153,9 +176,90 @@ class Batch:
         part.task, part.rival = self.task[children], self.rival[children]
         part.transferred, part.replaced = self.transferred[children], self.replaced[children]
         part.success, part.placed = self.success[children], self.placed[children]
-        part.genes = self.genes.take(children, axis=0)
+        part.genes, part.source = self.genes.take(children, axis=0), self.source[children]
+        part.whole, part._outcomes = (self, children), None
         if self._evaluated is not None:
             part._evaluated = np.flatnonzero(np.isin(children, self._evaluated))
+
+
+class Migrants:
+    """What one transfer moves in one batch, a row each.
+
+    children: the position in `batch` of the child that each is for.
+    tasks, partners: that child's task, and the other task that was drawn for it.
+    sources, targets: where each comes from and goes to: the partner and the task, or the reverse.
+    family: how many migrants in a row belong to one child, one for each of `columns`.
+    rows, genes: the migrants in `run.genes`, once they are chosen, and after the mapping its result.
+    originals: where the migrants are copies of children of the batch, their positions, or -1.
+    unmapped, move: for an insertion, the rows before the mapping; maps other migrants' rows too.
+    """
+
+    __slots__ = (
+        "batch", "children", "columns", "family", "genes", "originals", "outward", "partners",
+        "move", "replace", "rows", "sources", "targets", "tasks", "unmapped",
+    )  # fmt: skip
+
+    rows: np.ndarray
+    genes: np.ndarray
+    unmapped: np.ndarray
+    move: Callable[[Any, "Migrants", np.ndarray], np.ndarray]
+
+    def __init__(
+        self,
+        batch: Batch,
+        children: np.ndarray,
+        tasks: np.ndarray,
+        partners: np.ndarray,
+        outward: bool = False,
+        replace: bool = False,
+    ) -> None:
+        self.batch, self.children, self.tasks, self.partners = batch, children, tasks, partners
+        self.outward, self.replace = outward, replace
+        self.sources, self.targets = (tasks, partners) if outward else (partners, tasks)
+        self.columns: tuple[int, ...] = (MATE,)
+        self.family = 1
+        self.originals: np.ndarray | None = None
+
+    def __len__(self) -> int:
+        return len(self.children)
+
+    def take(self, positions: np.ndarray) -> "Migrants":
+        """Some of them, which must be whole families."""
+        some = self.children[positions], self.tasks[positions], self.partners[positions]
+        taken = Migrants(self.batch, *some, self.outward, self.replace)
+        taken.columns, taken.family = self.columns, self.family
+        if hasattr(self, "genes"):
+            taken.rows, taken.genes = self.rows[positions], self.genes.take(positions, axis=0)
+        return taken
+
+    def for_columns(self, columns: tuple[int, ...]) -> "Migrants":
+        """A family in the place of each."""
+        each, family = self, len(columns)
+        if family > 1:
+            repeated = (a.repeat(family) for a in (self.children, self.tasks, self.partners))
+            each = Migrants(self.batch, *repeated, self.outward, self.replace)  # type: ignore
+        each.columns, each.family = columns, family
+        return each
+
+    def by_pair(self) -> Iterator[tuple[int, int, np.ndarray]]:
+        """Each source and target that occur together, with the positions of their migrants."""
+        for target, group in _groups(self.targets):
+            for source, positions in _groups(self.sources[group]):
+                yield source, target, group[positions]
+
+    @property
+    def intact(self) -> np.ndarray:
+        """In `learn`: whether no other transfer has since sent the child away or replaced it."""
+        batch = self.batch
+        return kernels.batches.intact(
+            self.children, self.targets, batch.task, batch.replaced, self.replace
+        )
+
+
+def _groups(values: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    order, groups = kernels.batches.group(values)
+    for value, start, stop in groups.tolist():
+        yield value, order[start:stop]
 
 
 class Offspring:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from composer.engine.batch import Batch
+from composer.engine.nesting import defines
 from composer.engine.population import Population, Solutions
 from composer.engine.run import Run
 from composer.engine.slots import Encoder, Transfer
@@ -160,6 +161,7 @@ class _MappedTransfer(Transfer):
 
     def __init__(self, transfer: Transfer) -> None:
         self._transfer = transfer
+        self._redirects, self._learns = defines(transfer, "redirect"), defines(transfer, "learn")
 
     def __repr__(self) -> str:
         return repr(self._transfer)
@@ -186,7 +188,7 @@ class _MappedTransfer(Transfer):
         state[0].bring_home(batch, self._transfer)
 
     def redirect(self, run: Run, state: Any, batch: Batch) -> None:
-        if type(self._transfer).redirect is Transfer.redirect:
+        if not self._redirects:
             return
         view, tasks, genes = state[0], batch.task.copy(), batch.genes
         shared = view.shared(tasks, genes)
@@ -200,7 +202,7 @@ class _MappedTransfer(Transfer):
         batch.genes = genes
 
     def learn(self, run: Run, state: Any, batch: Batch) -> None:
-        if type(self._transfer).learn is not Transfer.learn:
+        if self._learns:
             with _shown(state[0], batch):
                 self._call_afresh("learn", state, batch)
 

@@ -9,7 +9,9 @@ import numpy as np
 from composer import kernels
 from composer.engine import sharing, slots
 from composer.engine.batch import Batch
+from composer.engine.nesting import defines, merged_traces
 from composer.engine.run import Run
+from composer.engine.supervision import prepared
 from composer.errors import ComposerError
 
 STAGE_SLOTS = ("allocator", "mating", "reproduction", "transfer", "selection", "local_search")
@@ -19,19 +21,20 @@ _WHOLE_RUN_SLOTS = ("encoder", "archive", "surrogate")
 
 class Stage:
     def __init__(self, method: Any, run: Run, earlier: "Stage | None") -> None:
-        self.encoder = method.encoder
-        self.allocator = method.allocator
-        self.mating = method.mating
-        self.reproduction = method.reproduction
+        self.encoder: Any = earlier.encoder if earlier else prepared(method.encoder)
+        self.surrogate: Any = earlier.surrogate if earlier else prepared(method.surrogate)
+        self.archive: Any = earlier.archive if earlier else prepared(method.archive)
+        self.allocator = prepared(method.allocator)
+        self.mating = prepared(method.mating)
+        self.reproduction = prepared(method.reproduction)
         self.transfer = slots.Transfer()
         if run.task_count > 1:
-            self.transfer = sharing.through(method.encoder, method.transfer)
-        self.redirects = type(self.transfer).redirect is not slots.Transfer.redirect
-        self.surrogate = method.surrogate
-        self.selection = method.selection
-        self.local_search = method.local_search
-        self.archive = method.archive
+            self.transfer = sharing.through(self.encoder, prepared(method.transfer))
+        self.redirects = defines(self.transfer, "redirect")
+        self.selection = prepared(method.selection)
+        self.local_search = prepared(method.local_search)
         self.batch_size = method.batch_size
+        self.shared: dict[Any, Any] = {}
         self.states = SimpleNamespace()
         self._parts = []
         run.stage = self
@@ -42,9 +45,7 @@ class Stage:
             state = getattr(earlier.states, slot) if earlier and kept else part.start(run)
             setattr(self.states, slot, state)
             self._parts.append((part, state))
-        self._learners = [
-            pair for pair in self._parts if type(pair[0]).learn is not slots.Component.learn
-        ]
+        self._learners = [pair for pair in self._parts if defines(pair[0], "learn")]
 
     def batches(self, run: Run, allocated: np.ndarray) -> Iterator[np.ndarray]:
         """The allocated rows, thinned evenly to what the budget allows and cut to `batch_size`."""
@@ -78,8 +79,5 @@ class Stage:
             part.learn(run, state, batch)
 
     def traces(self, run: Run) -> dict[str, np.ndarray]:
-        return {
-            name: np.array(values, np.float64)
-            for part, state in self._parts
-            for name, values in part.trace(run, state).items()
-        }
+        traces = merged_traces(part.trace(run, state) for part, state in self._parts)
+        return {name: np.array(values, np.float64) for name, values in traces.items()}

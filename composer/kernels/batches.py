@@ -100,6 +100,16 @@ def are_pools(pools: np.ndarray, task: np.ndarray, size: int) -> bool:
 
 
 @kernel
+def intact(
+    children: np.ndarray, targets: np.ndarray, task: np.ndarray, replaced: np.ndarray, replace: bool
+) -> np.ndarray:
+    result = np.empty(len(children), np.bool_)
+    for i in range(len(children)):
+        result[i] = (task[children[i]] == targets[i]) & (replace | ~replaced[children[i]])
+    return result
+
+
+@kernel
 def lower_ideal(ideal: np.ndarray, objectives: np.ndarray, violation: np.ndarray) -> None:
     for i in range(len(violation)):
         if violation[i] == 0:

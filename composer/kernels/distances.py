@@ -1,8 +1,10 @@
 """Nearest and farthest points, by Euclidean distance."""
 
+from typing import Any
+
 import numpy as np
 
-from composer.kernels.compiling import inlined, kernel
+from composer.kernels.compiling import inlined, kernel, reduction
 
 _BLOCK = 32
 
@@ -86,3 +88,25 @@ def farthest_points(points: np.ndarray, candidates: np.ndarray, count: int) -> n
         for c in range(len(candidates)):
             nearest[c] = min(nearest[c], _squared_distance(candidates, c, candidates, chosen[step]))
     return chosen
+
+
+@reduction
+def draw_nearer(
+    points: np.ndarray, centre: np.ndarray, label: Any, nearest: np.ndarray, labels: np.ndarray
+) -> None:
+    """Give `label` to the points that are nearer to this centre than to any before it."""
+    for i in range(len(points)):
+        total = 0.0
+        for j in range(len(centre)):
+            total += (points[i, j] - centre[j]) ** 2
+        if total < nearest[i]:
+            nearest[i], labels[i] = total, label
+
+
+@kernel
+def nearest_centres(points: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each point, the squared distance to its nearest centre, and which that is."""
+    nearest, labels = np.full(len(points), np.inf), np.zeros(len(points), np.int64)
+    for label in range(len(centres)):
+        draw_nearer(points, centres[label], label, nearest, labels)
+    return nearest, labels

@@ -10,6 +10,12 @@ DRAWS = 6
 
 
 @inlined
+def of_child(values: np.ndarray, child: int) -> float:
+    """`values` has one for each child, or one for all."""
+    return values[min(child, len(values) - 1)]
+
+
+@inlined
 def repeats(parents: np.ndarray, child: int, column: int, row: int) -> bool:
     found = False
     for earlier in range(column):
@@ -51,13 +57,13 @@ def random_rows(stream: np.ndarray, tasks: np.ndarray, size: int) -> np.ndarray:
 
 
 @kernel
-def chosen(stream: np.ndarray, count: int, rate: float) -> np.ndarray:
-    """Positions below `count`, each with probability `rate`."""
+def chosen(stream: np.ndarray, count: int, rates: np.ndarray) -> np.ndarray:
+    """Positions below `count`, each with its probability. `rates` may hold one for all."""
     positions = np.empty(count, np.int64)
     found = 0
     for position in range(count):
         positions[found] = position
-        found += uniform(stream) < rate
+        found += uniform(stream) < of_child(rates, position)
     return positions[:found]
 
 

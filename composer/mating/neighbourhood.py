@@ -1,14 +1,16 @@
+from typing import Any
+
 import attrs
 import numpy as np
 
 from composer import papers
-from composer.composition.parameters import count, probability
+from composer.blocks import controlled, count, value_of
 from composer.composition.registry import register
 from composer.engine.batch import Batch
 from composer.engine.run import Run
 from composer.engine.slots import Mating
 from composer.kernels.compiling import kernel
-from composer.kernels.mating import DRAWS, repeats
+from composer.kernels.mating import DRAWS, of_child, repeats
 from composer.kernels.random import below, uniform
 
 
@@ -19,7 +21,7 @@ class Neighbourhood(Mating):
 
     paper = papers.MOEAD_DE
     neighbours: int = count(10, "size of a neighbourhood (T)", least=2)
-    local_rate: float = probability(0.8, "probability of mating in the neighbourhood (δ)")
+    local_rate: Any = controlled(0.8, "probability of mating in the neighbourhood (δ)")
 
     def start(self, run: Run) -> np.ndarray:
         return np.concatenate(
@@ -28,7 +30,8 @@ class Neighbourhood(Mating):
 
     def pick(self, run: Run, state: np.ndarray, batch: Batch) -> None:
         batch.neighbours = self.neighbours
-        from_neighbourhoods(run.stream, batch.parents, batch.local, state, self.local_rate)
+        rates = value_of(self.local_rate, run, batch)
+        from_neighbourhoods(run.stream, batch.parents, batch.local, state, rates)
 
 
 @kernel
@@ -37,11 +40,11 @@ def from_neighbourhoods(
     parents: np.ndarray,
     local: np.ndarray,
     neighbourhoods: np.ndarray,
-    rate: float,
+    rates: np.ndarray,
 ) -> None:
-    """With probability `rate`, redraw a child's mate and donors among its base's neighbours."""
+    """At its rate, redraw a child's mate and donors among its base's neighbours."""
     for child in range(len(parents)):
-        local[child] = uniform(stream) < rate
+        local[child] = uniform(stream) < of_child(rates, child)
         if local[child]:
             base = parents[child, 0]
             for column in range(1, 5):

@@ -54,13 +54,16 @@ class Crossing:
 def cross(
     comparison: Comparison, factors: Sequence[str], experiment: Mapping[str, Any]
 ) -> Crossing:
-    """Arrange the variants by `factors`: axes of the experiment's `cross`, or else slots."""
-    scores = comparison.scores
+    """Arrange the variants by `factors`: axes of the experiment's `cross`, or else keys of parts."""
+    from composer.config.overrides import dotted
+    from composer.config.tree import choices
+
+    scores, factors = comparison.scores, list(map(dotted, factors))
     places: dict[tuple[str, ...], str] = {}
     for variant in scores.variants:
         method = scores.any_run(variant).config["method"]
-        known = {slot: part["name"] for slot, part in method.items() if isinstance(part, Mapping)}
-        known |= experiment.get("variants", {}).get(variant, {}).get("factors") or {}
+        own = experiment.get("variants", {}).get(variant, {}).get("factors") or {}
+        known = choices(method) | {dotted(key): level for key, level in own.items()}
         for factor in factors:
             if factor not in known:
                 raise unknown_name("slot to cross", factor, known)

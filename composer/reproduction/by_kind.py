@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from composer.engine.batch import Batch
-from composer.engine.run import Run
+from composer import Batch, Run
+from composer.blocks import BySuccess
 from composer.model.box import Kind
 from composer.reproduction import label_moves, order_moves
 from composer.reproduction.move_choice import Doubts, Moves, Options
@@ -46,18 +46,18 @@ def parts_of(run: Run, task: int) -> Parts:
 
 
 class ByKind:
-    """A run's state for these moves. `equal_share` of the children is dealt out equally."""
+    """A run's state for these moves."""
 
-    def __init__(self, run: Run, equal_share: float) -> None:
+    def __init__(self, run: Run, rule: BySuccess) -> None:
         tasks = run.task_count
         self._parts = [parts_of(run, task) for task in range(tasks)]
         offered = np.array([parts.scopes() for parts in self._parts], float)
         offered[~offered.any(axis=1), NUMBERS] = 1
         self.needs_operators = bool(offered[:, NUMBERS].any())
-        self._doubts = [Doubts(len(parts.labels)) for parts in self._parts]
-        self._scopes = Options(offered, equal_share)
+        self._doubts = [Doubts(len(parts.labels), rule.memory) for parts in self._parts]
+        self._scopes = Options(offered, rule)
         self._labels, self._orders = (
-            Moves(tasks, len(kind.NAMES), kind.WITH_MATE, equal_share)
+            Moves(tasks, len(kind.NAMES), kind.WITH_MATE, rule)
             for kind in (label_moves, order_moves)
         )
         self._learners: list[Options | Doubts] = [self._scopes, self._labels, self._orders]
@@ -67,7 +67,7 @@ class ByKind:
         """Change `offspring` in place, and return which children keep the operators' work."""
         for learner in self._learners:
             learner.forget_batch()
-        scopes = self._scopes.draw(run, np.arange(len(batch)), batch.task)
+        scopes = self._scopes.draw_for(run, np.arange(len(batch)), batch.task)
         operated = (scopes == NUMBERS) | (scopes == ALL)
         for task, children in batch.by_task():
             parts, scope = self._parts[task], scopes[children]
@@ -121,9 +121,9 @@ class ByKind:
             order_moves.move(run.stream, own, mates, moves[some])
             offspring[children[some, None], genes[own]] = (np.arange(len(genes)) + 0.5) / len(genes)
 
-    def learn(self, batch: Batch, fading: float) -> None:
+    def learn(self, run: Run, batch: Batch) -> None:
         for learner in self._learners:
-            learner.learn(batch, fading)
+            learner.learn_batch(run, batch)
 
     def trace(self) -> dict[str, np.ndarray]:
         traces = {}

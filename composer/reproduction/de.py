@@ -1,36 +1,78 @@
+import math
+from typing import Any
+
 import attrs
 import numpy as np
 
-from composer import papers
-from composer.composition.parameters import number, probability
-from composer.composition.registry import register
-from composer.engine.batch import BASE, FIRST_DONOR, MATE, Batch
-from composer.engine.run import Run
-from composer.engine.slots import Reproduction
-from composer.reproduction.differential import FIRST_RECIPE, cross_binomially, trials
-from composer.reproduction.mutation import mutate, mutation_index_field, mutations_field
+from composer import Batch, ComposerError, Reproduction, Run, papers, register
+from composer.blocks import (
+    Composite,
+    controlled,
+    mutate,
+    mutation_index_field,
+    mutations_field,
+    number,
+    optional,
+    part,
+)
+from composer.reproduction import bounds, crossover, strategy
 
-_RECIPES = np.array([[BASE, MATE, FIRST_DONOR, BASE, BASE]])
+_MUTATION_INDEX = 20.0
+
+
+@attrs.frozen(kw_only=True)
+class DifferentialEvolution(Composite, Reproduction):
+    """A strategy makes mutants, a rule repairs their bounds, and they cross with a parent."""
+
+    strategy: Any = part("reproduction.strategy", "how the mutant is made")
+    scale_factor: Any = controlled(None, "weight of the difference (F)", most=2)
+    crossover_rate: Any = controlled(None, "probability that a gene is the mutant's (CR)")
+    crossover: Any = part("reproduction.crossover", "how the mutant is mixed with a parent")
+    bounds: Any = part("reproduction.bounds", "what becomes of a gene outside its range")
+    mutations: Any = controlled(None, "genes mutated per child, on average", most=math.inf)
+    mutation_index: Any = optional(number(None, "distribution index of that mutation; 20 if null"))
+
+    @property
+    def steps_from(self) -> tuple[int, ...]:  # type: ignore[override]
+        return self.inner_parts()["strategy"].steps_from
+
+    def preset_parts(self) -> dict[str, Any]:
+        parts = {"strategy": strategy.Current1(), "crossover": crossover.Binomial()}
+        return parts | {"bounds": bounds.Clip(), "mutations": 0.0} | self.own_parts()
+
+    def own_parts(self) -> dict[str, Any]:
+        """Where a preset differs from the parts above."""
+        return {}
+
+    def reproduce(self, run: Run, state: Any, batch: Batch) -> np.ndarray:
+        parts, shape = self.inner_states(run, state), (len(batch), run.space.width)
+        factors = parts.scale_factor.for_each_child(run, batch)
+        rates = parts.crossover_rate.for_each_child(run, batch)
+        making, repairing, crossing = parts.strategy, parts.bounds, parts.crossover
+        genes = np.ascontiguousarray(making.part.mutants(run, making.state, batch, factors), float)
+        if genes.shape != shape:
+            raise ComposerError(f"{making.part!r} made genes of shape {genes.shape}, not {shape}.")
+        repairing.part.repair(run, repairing.state, batch, genes)
+        genes = run.space.checked(genes, shape[0], making.part)
+        genes = crossing.part.cross(run, crossing.state, batch, genes, rates)
+        if not crossing.built_in:
+            genes = run.space.checked(genes, shape[0], crossing.part)
+        if parts.mutations.part:
+            index = _MUTATION_INDEX if self.mutation_index is None else self.mutation_index
+            mutate(run, batch.task, genes, index, parts.mutations.values(run, batch))
+        return genes
 
 
 @register("reproduction", "de")
 @attrs.frozen(kw_only=True)
-class De(Reproduction):
-    """base + F (mate − donor), with binomial crossover, clipping and polynomial mutation."""
+class De(DifferentialEvolution):
+    """Differential evolution. By default base + F (mate − donor), as in MOEA/D-DE.
+
+    The other differential evolutions are presets of the same parts.
+    """
 
     paper = papers.MOEAD_DE
-    steps_from = (MATE, FIRST_DONOR)
-    scale_factor: float = number(0.5, "weight of the difference (F)", most=2)
-    crossover_rate: float = probability(0.9, "probability that a gene is the trial's (CR)")
-    mutations: float = mutations_field(1.0)
+    scale_factor: Any = controlled(0.5, "weight of the difference (F)", most=2)
+    crossover_rate: Any = controlled(0.9, "probability that a gene is the mutant's (CR)")
+    mutations: Any = mutations_field(1.0)
     mutation_index: float = mutation_index_field()
-
-    def start(self, run: Run) -> tuple[np.ndarray, np.ndarray]:
-        return np.array([[self.scale_factor, 0.0]]), np.array([self.crossover_rate])
-
-    def reproduce(self, run: Run, state: tuple[np.ndarray, np.ndarray], batch: Batch) -> np.ndarray:
-        factors, rates = state
-        offspring = trials(run.genes, batch.parents, _RECIPES, FIRST_RECIPE, factors)
-        cross_binomially(run, batch, offspring, rates)
-        mutate(run, batch, offspring, self.mutations, self.mutation_index)
-        return offspring

@@ -1,12 +1,13 @@
 """What the discrete moves learn from success: which move to make, and on which variables."""
 
+import math
+from typing import Any
+
 import numpy as np
 
-from composer import kernels
-from composer.engine.batch import Batch
-from composer.engine.population import Population
-from composer.engine.run import Run
-from composer.kernels.mating import roulette
+from composer import Batch, Population, Run
+from composer.blocks import BySuccess, SuccessShares, tried
+from composer.blocks.success import POOLED
 
 _PRIOR_SUCCESSES = 0.3
 _LEAST_MERIT = 0.3
@@ -16,9 +17,7 @@ _SLOWER = 0.3  # A variable is changed far less often than a move is made.
 
 def _judged(batch: Batch) -> np.ndarray:
     """Which offspring were evaluated as they were made."""
-    judged = np.zeros(len(batch), np.bool_)
-    judged[batch.evaluated] = True
-    return judged & batch.as_bred
+    return tried(batch, np.arange(len(batch)), batch.origin) & ~batch.replaced
 
 
 def _ends(population: Population) -> np.ndarray:
@@ -27,39 +26,23 @@ def _ends(population: Population) -> np.ndarray:
     return population.start + least[population.objectives[least].argmin(axis=0)]
 
 
-class Options:
-    """Shares children among options by their recent success, for each row of `offered`.
+class Options(SuccessShares):
+    """Shares that are drawn from several times in a batch."""
 
-    That holds each option's weight, and 0 where it does not apply.
-    """
-
-    def __init__(self, offered: np.ndarray, equal_share: float) -> None:
-        self._offered, self._equal_share = offered, equal_share
-        self._tallies = np.zeros((*offered.shape, 2))
-        self._drawn: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
-
-    def shares(self) -> np.ndarray:
-        trials, successes = self._tallies.sum(axis=2), self._tallies[:, :, 1]
-        usual = (successes.sum(axis=1, keepdims=True) + 1) / (trials.sum(axis=1, keepdims=True) + 2)
-        rates = self._offered * (successes + 1) / (trials + 1 / usual)
-        equal, earned = (a / a.sum(axis=1, keepdims=True) for a in (self._offered, rates))
-        return self._equal_share * equal + (1 - self._equal_share) * earned
+    def __init__(self, weights: np.ndarray, rule: BySuccess) -> None:
+        super().__init__(weights, rule, POOLED)
+        self.forget_batch()
 
     def forget_batch(self) -> None:
-        self._drawn = []
+        self._drawn: list[Any] = [np.empty((3, 0), np.int64)]
 
-    def draw(self, run: Run, children: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        options = roulette(run.stream, self.shares(), rows)
-        self._drawn.append((children, rows, options))
+    def draw_for(self, run: Run, children: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        self._drawn.append((children, rows, options := self.draw(run, rows)))
         return options
 
-    def learn(self, batch: Batch, fading: float) -> None:
-        self._tallies *= fading
-        judged = _judged(batch)
-        for children, rows, options in self._drawn:
-            own = judged[children]
-            success = batch.success[children[own]]
-            kernels.batches.tally(self._tallies, rows[own], options[own], success)
+    def learn_batch(self, run: Run, batch: Batch) -> None:
+        children, rows, options = np.concatenate(self._drawn, axis=1)
+        self.learn(run, batch, children, rows, options, _judged(batch)[children])
 
 
 class Moves(Options):
@@ -68,10 +51,10 @@ class Moves(Options):
     Such a child has further options: to start from its rival, and take only a piece of its base.
     """
 
-    def __init__(self, tasks: int, moves: int, with_mate: int, equal_share: float) -> None:
+    def __init__(self, tasks: int, moves: int, with_mate: int, rule: BySuccess) -> None:
         offered = np.ones((2 * tasks, moves + with_mate))
         offered[::2, moves:] = 0
-        super().__init__(offered, equal_share)
+        super().__init__(offered, rule)
         self._moves = moves
 
     def plan(
@@ -79,7 +62,7 @@ class Moves(Options):
     ) -> tuple[np.ndarray, ...]:
         """For each child a move, the row that it starts from and the row of its mate."""
         rows = 2 * task + batch.transferred[children]
-        from_rival, moves = np.divmod(self.draw(run, children, rows), self._moves)
+        from_rival, moves = np.divmod(self.draw_for(run, children, rows), self._moves)
         base, mate, rival = batch.base[children], batch.mate[children], batch.rival[children]
         # Small discrete moves widen a front only from its ends, and those are few of the members.
         free = ~(batch.local | batch.transferred)[children]
@@ -89,13 +72,14 @@ class Moves(Options):
         return moves, np.where(from_rival, rival, base), np.where(from_rival, foreign, mate)
 
     def own_shares(self) -> np.ndarray:
-        return self.shares()[::2, : self._moves]
+        return self.shares[::2, : self._moves]
 
 
 class Doubts:
     """How often changing each label has succeeded: from its first value, or from another."""
 
-    def __init__(self, labels: int) -> None:
+    def __init__(self, labels: int, memory: float) -> None:
+        self._memory = memory
         self._trials, self._successes = np.zeros((2, labels, 2))
         self._changes: list[tuple[np.ndarray, ...]] = []
 
@@ -114,7 +98,8 @@ class Doubts:
         cells = 2 * labels + np.minimum(before[rows, labels], 1)
         self._changes.append((children[rows], cells, 1 / np.bincount(rows)[rows]))
 
-    def learn(self, batch: Batch, fading: float) -> None:
+    def learn_batch(self, run: Run, batch: Batch) -> None:
+        fading = math.exp(-len(batch) / (self._memory * run.members))
         for children, cells, shares in self._changes:
             judged = shares * _judged(batch)[children]
             for tally, gain in (self._trials, 1), (self._successes, batch.success[children]):

@@ -1,13 +1,10 @@
+from typing import Any
+
 import attrs
 import numpy as np
 
-from composer import papers
-from composer.composition.parameters import number, probability
-from composer.composition.registry import register
-from composer.engine.batch import MATE, Batch
-from composer.engine.run import Run
-from composer.engine.slots import Reproduction
-from composer.reproduction.mutation import mutate_for
+from composer import Batch, Reproduction, Run, papers, register
+from composer.blocks import MATE, controlled, mutate, number, value_of
 from composer.reproduction.sbx import cross
 
 
@@ -23,19 +20,19 @@ class Opposition(Reproduction):
 
     paper = papers.MFEA_GHS
     steps_from = (MATE,)
-    opposite_rate: float = probability(0.5, "probability that a crossed child is mirrored")
+    opposite_rate: Any = controlled(0.5, "probability that a crossed child is mirrored")
     crossover_index: float = number(2.0, "distribution index of SBX (η_c)")
     mutation_index: float = number(5.0, "distribution index of polynomial mutation (η_m)")
 
     def reproduce(self, run: Run, state: None, batch: Batch) -> np.ndarray:
         offspring, mates = run.genes.take(batch.base, axis=0), batch.mate.copy()
-        pairing = run.genes, mates, 1.0, self.crossover_index
+        pairing = run.genes, mates, np.ones(1), self.crossover_index
         cross(run.stream, offspring, *pairing, True, False, False)
         alone = batch.base == mates
         mutants = offspring[alone]
-        mutate_for(run, batch.task[alone], mutants, 1.0, self.mutation_index)
+        mutate(run, batch.task[alone], mutants, self.mutation_index)
         offspring[alone] = mutants
-        mirrored = ~alone & (run.rng.random(len(batch)) < self.opposite_rate)
+        mirrored = ~alone & (run.rng.random(len(batch)) < value_of(self.opposite_rate, run, batch))
         for task, children in batch.by_task():
             population, children = run.populations[task], children[mirrored[children]]
             total: float | np.ndarray = 1.0

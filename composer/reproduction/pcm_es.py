@@ -1,13 +1,12 @@
+from typing import Any
+
 import attrs
 import numpy as np
 
-from composer import papers
-from composer.composition.parameters import count, probability, switch
-from composer.composition.registry import register
-from composer.engine.batch import MATE, Batch
-from composer.engine.run import Run
-from composer.engine.slots import Reproduction
+from composer import Batch, Reproduction, Run, papers, register
+from composer.blocks import MATE, controlled, count, switch, value_of
 from composer.kernels.compiling import inlined, kernel
+from composer.kernels.mating import of_child
 from composer.kernels.random import below, uniform
 from composer.reproduction.sbx import crossover_index_field, sbx_value
 
@@ -26,9 +25,9 @@ class PcmEs(Reproduction):
     paper = papers.EMT_MOMIEA
     steps_from = (MATE,)
     precision: int = count(3, "the largest p (pcs)", most=15)
-    crossover_rate: float = probability(0.9, "probability that the variable crosses (p_c)")
+    crossover_rate: Any = controlled(0.9, "probability that the variable crosses (p_c)")
     crossover_index: float = crossover_index_field()
-    near_mate: float = probability(1.0, "probability of keeping the SBX child nearer the mate")
+    near_mate: Any = controlled(1.0, "probability of keeping the SBX child nearer the mate")
     foreign_near_base: bool = switch(
         False, "whether a value that no member of the task holds gives the child nearer the base"
     )
@@ -46,12 +45,11 @@ class PcmEs(Reproduction):
             batch.rival,
             state,
             (space.free, space.free_counts, space.origin, space.span),
-            self.crossover_rate,
+            value_of(self.crossover_rate, run, batch),
             self.crossover_index,
-            self.near_mate,
+            value_of(self.near_mate, run, batch),
             run.size if self.foreign_near_base else 0,
             self.precision,
-            _ATTEMPTS,
         )
 
 
@@ -82,12 +80,11 @@ def step_one_variable(
     rival: np.ndarray,
     turns: np.ndarray,
     space: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
-    rate: float,
+    rate: np.ndarray,
     index: float,
-    near_mate: float,
+    near_mate: np.ndarray,
     size: int,
     precision: int,
-    attempts: int,
 ) -> np.ndarray:
     """Cross the variable whose turn it is with the mate's, then step it in the task's own units.
 
@@ -102,13 +99,13 @@ def step_one_variable(
         j = free[t, turns[rival[child]] % free_counts[t]]
         turns[rival[child]] += 1
         gene, other = genes[base, j], genes[parents[child, 1], j]
-        if uniform(stream) < rate:
-            to_mate = uniform(stream) < near_mate
+        if uniform(stream) < of_child(rate, child):
+            to_mate = uniform(stream) < of_child(near_mate, child)
             if size and not _is_held(genes, t * size, size, j, other):
                 to_mate = False
             upper = (other > gene) == to_mate
             gene = sbx_value(gene, other, upper, uniform(stream), index)
-        for _ in range(attempts):
+        for _ in range(_ATTEMPTS):
             value = _stepped(stream, origin[t, j] + gene * span[t, j], precision)
             stepped = (value - origin[t, j]) / span[t, j]
             if 0.0 <= stepped <= 1.0:

@@ -3,15 +3,22 @@ from typing import Any
 import attrs
 import numpy as np
 
-from composer import papers
-from composer.composition.parameters import choice, number, probability, switch
-from composer.composition.registry import register
-from composer.engine.batch import MATE, Batch
-from composer.engine.run import Run
-from composer.engine.slots import Reproduction
+from composer import Batch, Reproduction, Run, papers, register
+from composer.blocks import (
+    MATE,
+    choice,
+    controlled,
+    mutate,
+    mutation_index_field,
+    mutations_field,
+    number,
+    switch,
+    value_of,
+)
+from composer.blocks.mutation import mutated
 from composer.kernels.compiling import Intrinsic, inlined, kernel
+from composer.kernels.mating import of_child
 from composer.kernels.random import below, bits_at, reserve, uniform, uniform_at
-from composer.reproduction.mutation import mutate, mutated, mutation_index_field, mutations_field
 from composer.reproduction.powers import power
 
 _SAME_GENE = 1e-14
@@ -37,11 +44,11 @@ class Sbx(Reproduction):
 
     paper = papers.SBX
     steps_from = (MATE,)
-    crossover_rate: float = probability(0.9, "probability that a pair crosses (p_c)")
+    crossover_rate: Any = controlled(0.9, "probability that a pair crosses (p_c)")
     crossover_index: float = crossover_index_field()
     swap_uncrossed: bool = switch(False, "whether genes that do not cross come from either parent")
     clones: bool = switch(True, "whether a child may equal a parent, or is mutated once more")
-    mutations: float = mutations_field(1.0)
+    mutations: Any = mutations_field(1.0)
     mutation_index: float = mutation_index_field()
     form: str = choice(
         ("deb", "mfea", "clipped"), "Deb's bounded operators, MO-MFEA-II's or MToP's"
@@ -49,23 +56,17 @@ class Sbx(Reproduction):
 
     def reproduce(self, run: Run, state: None, batch: Batch) -> np.ndarray:
         offspring = run.genes.take(batch.base, axis=0)
-        pairing = run.genes, batch.mate.copy(), self.crossover_rate, self.crossover_index
+        rates = value_of(self.crossover_rate, run, batch)
+        mutations = value_of(self.mutations, run, batch)
+        pairing = run.genes, batch.mate.copy(), rates, self.crossover_index
         if self.form == "mfea":
             cross_every_gene(run.stream, offspring, *pairing)
         else:
             cross(run.stream, offspring, *pairing, True, self.swap_uncrossed, self.form == "deb")
-        mutate(run, batch, offspring, self.mutations, self.mutation_index, self.form == "mfea")
+        mutate(run, batch.task, offspring, self.mutation_index, mutations, self.form == "mfea")
         if not self.clones:
-            free = run.space.free, run.space.free_counts
-            mutate_clones(
-                run.stream,
-                offspring,
-                run.genes,
-                batch.parents,
-                batch.task,
-                *free,
-                self.mutation_index,
-            )
+            of_tasks = batch.task, run.space.free, run.space.free_counts, self.mutation_index
+            mutate_clones(run.stream, offspring, run.genes, batch.parents, *of_tasks)
         return offspring
 
 
@@ -113,7 +114,7 @@ def cross(
     offspring: np.ndarray,
     genes: np.ndarray,
     mates: np.ndarray,
-    rate: float,
+    rates: np.ndarray,
     index: float,
     swap_crossed: bool,
     swap_uncrossed: bool,
@@ -130,7 +131,7 @@ def cross(
     found = np.uint64(0)
     for child in range(len(offspring)):
         mate = mates[child]
-        for first in range(0, width if uniform(stream) < rate else 0, 64):
+        for first in range(0, width if uniform(stream) < of_child(rates, child) else 0, 64):
             origin = reserve(stream, 2)
             present = ~np.uint64(0) >> np.uint64(max(first + 64 - width, 0))
             crosses = bits_at(origin, 0) & present
@@ -161,14 +162,14 @@ def cross_every_gene(
     offspring: np.ndarray,
     genes: np.ndarray,
     mates: np.ndarray,
-    rate: float,
+    rates: np.ndarray,
     index: float,
 ) -> None:
     """Unbounded SBX in place, keeping the value on the side of `offspring`, and then clipping."""
     width, root = offspring.shape[1], 1.0 / (index + 1.0)
     for child in range(len(offspring)):
         origin, mate = reserve(stream, width), mates[child]
-        for j in range(width if uniform(stream) < rate else 0):
+        for j in range(width if uniform(stream) < of_child(rates, child) else 0):
             u, own = 2.0 * uniform_at(origin, j), offspring[child, j]
             spread = power(u if u <= 1.0 else 2.0 - u, root if u <= 1.0 else -root)
             crossed = own + 0.5 * (spread - 1.0) * (own - genes[mate, j])

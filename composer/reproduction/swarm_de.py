@@ -1,19 +1,26 @@
+from typing import Any
+
 import attrs
 import numpy as np
 
-from composer import papers
-from composer.composition.parameters import probability
-from composer.composition.registry import register
-from composer.encoder.carried import CAUCHY, Carried
-from composer.engine.batch import BASE, FIRST_DONOR, MATE, SECOND_DONOR, THIRD_DONOR, Batch
-from composer.engine.run import Run
-from composer.engine.slots import Reproduction
-from composer.kernels.compiling import kernel
+from composer import Batch, Reproduction, Run, papers, register
+from composer.blocks import (
+    BASE,
+    FIRST_DONOR,
+    MATE,
+    SECOND_DONOR,
+    THIRD_DONOR,
+    Composite,
+    controlled,
+    cross_binomially,
+    kernel,
+    probability,
+)
+from composer.control import SelfAdaptive
 from composer.kernels.random import uniform
 from composer.mating.competition import has_lost
-from composer.reproduction.differential import cross_with
 
-_VELOCITY = "velocity"
+_VELOCITY, _CONTROLS = "velocity", ("scale_factor", "crossover_rate")
 
 
 def velocities(run: Run) -> np.ndarray:
@@ -29,7 +36,7 @@ def start_velocities(run: Run, batch: Batch) -> np.ndarray:
 
 @register("reproduction", "swarm_de")
 @attrs.frozen(kw_only=True)
-class SwarmDe(Reproduction):
+class SwarmDe(Composite, Reproduction):
     """An individual that loses to its third donor flies toward its mate; a winner takes a DE step.
 
     Each individual carries a velocity V, and its own F and CR. A loser's child is base + V', with
@@ -41,31 +48,32 @@ class SwarmDe(Reproduction):
     paper = papers.MTEA_DCK
     steps_from = (FIRST_DONOR, SECOND_DONOR)
     reset_rate: float = probability(0.1, "probability that a child's F or CR is drawn afresh (τ)")
+    preset_parameters = dict.fromkeys(_CONTROLS, ("reset_rate",))
+    scale_factor: Any = controlled(None, "weight of the differences (F)", most=2)
+    crossover_rate: Any = controlled(None, "probability that a gene is the mutant's (CR)")
 
-    def start(self, run: Run) -> tuple[Carried, Carried]:
+    def preset_parts(self) -> dict[str, Any]:
+        return {
+            name: SelfAdaptive(reset_rate=self.reset_rate, noise=noise, column=name)
+            for name, noise in zip(_CONTROLS, ("cauchy", "normal"), strict=True)
+        }
+
+    def start(self, run: Run) -> Any:
         velocities(run)
-        return (
-            Carried(run, "scale_factor", self.reset_rate, noise=CAUCHY),
-            Carried(run, "crossover_rate", self.reset_rate),
-        )
+        return super().start(run)
 
-    def reproduce(self, run: Run, state: tuple[Carried, Carried], batch: Batch) -> np.ndarray:
-        lost = has_lost(run, batch)
-        factors, rates = drawn = [carried.draw(run, batch) for carried in state]
-        their_winners = batch.parents[lost, THIRD_DONOR]
-        for values, carried in zip(drawn, state, strict=True):
-            values[lost] = carried.values[their_winners]
+    def reproduce(self, run: Run, state: Any, batch: Batch) -> np.ndarray:
+        state, lost = self.inner_states(run, state), has_lost(run, batch)
+        factors, rates = (getattr(state, name).for_each_child(run, batch) for name in _CONTROLS)
+        for name in filter(batch.extras.__contains__, _CONTROLS):
+            batch.extras[name][lost] = run.extras[name][batch.parents[lost, THIRD_DONOR]]
         held, moving = velocities(run), start_velocities(run, batch)
         offspring = _step(run.stream, run.genes, held, moving, batch.parents, lost, factors)
         rates = np.where(lost, 1.0, rates)
-        cross_with(run, batch.task, offspring, run.genes, batch.rival, rates)
-        cross_with(run, batch.task, moving, held, batch.rival, rates)
+        cross_binomially(run, batch.task, offspring, run.genes, batch.rival, rates)
+        cross_binomially(run, batch.task, moving, held, batch.rival, rates)
         _bring_back(run.stream, offspring, run.genes, batch.rival)
         return offspring
-
-    def trace(self, run: Run, state: tuple[Carried, Carried]) -> dict[str, np.ndarray]:
-        factors, rates = (carried.means(run) for carried in state)
-        return {"mean_scale_factor": factors, "mean_crossover_rate": rates}
 
 
 @kernel

@@ -5,6 +5,15 @@ from composer.selection.one_to_one import OneToOne
 from composer.selection.one_to_one_crowding import OneToOneCrowding
 from composer.selection.rank_crowding import RankCrowding
 from composer.selection.spea2 import Spea2
+from composer.selection.subpopulations import Subpopulations
 from composer.selection.tchebycheff import Tchebycheff
 
-__all__ = ["Nsga3", "OneToOne", "OneToOneCrowding", "RankCrowding", "Spea2", "Tchebycheff"]
+__all__ = [
+    "Nsga3",
+    "OneToOne",
+    "OneToOneCrowding",
+    "RankCrowding",
+    "Spea2",
+    "Subpopulations",
+    "Tchebycheff",
+]

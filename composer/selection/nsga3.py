@@ -1,3 +1,5 @@
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -12,6 +14,7 @@ from composer.kernels.crowding import children_among, survivors
 from composer.kernels.decomposition import scale
 from composer.kernels.random import below
 from composer.kernels.ranking import fronts
+from composer.selection.constraints import constraints_field
 
 _LEAST_WEIGHT = 1e-6
 _NEGLIGIBLE_SHARE = 1e-3
@@ -27,6 +30,7 @@ class Nsga3(Selection):
 
     paper = papers.NSGA3
     most_population = 30_000
+    constraints: Any = constraints_field()
 
     def start(self, run: Run) -> list[np.ndarray]:
         """Each task's extreme points."""

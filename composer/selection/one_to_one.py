@@ -1,3 +1,5 @@
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -10,6 +12,7 @@ from composer.engine.run import Run
 from composer.engine.slots import Selection
 from composer.kernels.compiling import kernel, reduction
 from composer.kernels.ranking import compare
+from composer.selection.constraints import constraints_field
 
 
 @register("selection", "one_to_one")
@@ -23,6 +26,7 @@ class OneToOne(Selection):
 
     paper = papers.EMT_MOMIEA
     normalize: bool = switch(True, "whether distances are in units of each objective's reach")
+    constraints: Any = constraints_field()
 
     def select(
         self, run: Run, state: None, population: Population, children: Offspring

@@ -1,3 +1,5 @@
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -11,6 +13,7 @@ from composer.engine.slots import Selection
 from composer.kernels.compiling import kernel
 from composer.kernels.crowding import survivors
 from composer.kernels.ranking import compare
+from composer.selection.constraints import constraints_field
 
 
 @register("selection", "one_to_one_crowding")
@@ -23,6 +26,7 @@ class OneToOneCrowding(Selection):
 
     paper = papers.MM_DE
     pruned: bool = switch(True, "whether the last front is cut one point at a time")
+    constraints: Any = constraints_field()
 
     def select(
         self, run: Run, state: None, population: Population, children: Offspring

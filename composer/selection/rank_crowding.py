@@ -1,3 +1,5 @@
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -9,6 +11,7 @@ from composer.engine.population import Population
 from composer.engine.run import Run
 from composer.engine.slots import Selection
 from composer.kernels.crowding import children_among, survivors
+from composer.selection.constraints import constraints_field
 
 
 @register("selection", "rank_crowding")
@@ -21,6 +24,7 @@ class RankCrowding(Selection):
 
     paper = papers.NSGA2
     pruned: bool = switch(False, "whether the last front is cut one point at a time")
+    constraints: Any = constraints_field()
 
     def select(
         self, run: Run, state: None, population: Population, children: Offspring

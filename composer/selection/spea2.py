@@ -1,4 +1,5 @@
 import math
+from typing import Any
 
 import attrs
 import numpy as np
@@ -13,6 +14,7 @@ from composer.kernels.compiling import inlined, inner, kernel
 from composer.kernels.crowding import children_among
 from composer.kernels.ranking import fronts
 from composer.kernels.sorting import argsort, same_point
+from composer.selection.constraints import constraints_field
 
 
 @register("selection", "spea2")
@@ -25,6 +27,7 @@ class Spea2(Selection):
 
     paper = papers.SPEA2
     most_population = 30_000
+    constraints: Any = constraints_field()
 
     def select(
         self, run: Run, state: None, population: Population, children: Offspring

@@ -1,3 +1,5 @@
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -11,6 +13,7 @@ from composer.engine.slots import Selection
 from composer.kernels.compiling import inlined, kernel
 from composer.kernels.decomposition import factors, is_penalty, tchebycheff
 from composer.kernels.random import below
+from composer.selection.constraints import constraints_field
 
 _FAR_OUTSIDE, _CLEAR_LEAD = 1e4, 0.1  # In units of the reach.
 _NO_POOLS = np.empty((0, 0), np.int64)
@@ -36,6 +39,7 @@ class Tchebycheff(Selection):
         0, "a lower n_r until the last generations; 0 for none", least=0
     )
     last_generations: int = count(100, "how many generations' worth of the budget those are")
+    constraints: Any = constraints_field()
 
     def select(
         self, run: Run, state: None, population: Population, children: Offspring

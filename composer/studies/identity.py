@@ -17,9 +17,9 @@ from composer.config.components import (
     Node,
     components_of,
     default_node,
-    holds_component,
-    holds_parts,
+    is_node,
     method_to_config,
+    parameters,
 )
 from composer.evaluation import stable
 from composer.evaluation.fingerprint import Digest, examine, fingerprint
@@ -54,12 +54,15 @@ def method_key(config: dict[str, Any]) -> str:
 def _keyed(cls: type, node: Node, defaults: Node, slot: str | None = None) -> Node:
     """A built-in's config as keys hold it: the released entries, then newer ones that are set."""
 
+    known = parameters(slot, node["name"]) if slot else {}
+
     def entry(key: str, value: Any) -> Any:
-        if value and (holds_component(slot, key) if slot else key in registry.SLOTS):
-            return _keyed_component(key, value)
-        if slot and holds_parts(slot, node, key):
-            return {name: _keyed_component(slot, part) for name, part in value.items()}
-        return value
+        kind = (
+            known[key].kind if key in known else key if key in registry.SLOTS and not slot else None
+        )
+        if kind and key in known and known[key].many:
+            return {name: _keyed_component(kind, part) for name, part in value.items()}
+        return _keyed_component(kind, value) if kind and is_node(value) else value
 
     released = [key for key in dict.fromkeys(["name", *stable.released_fields(cls)]) if key in node]
     added = [
@@ -79,7 +82,19 @@ def _keyed_component(slot: str, node: Node) -> Node:
     """A user's component counts whole, as it must in a process that has not imported it."""
     name = node["name"]
     cls = registry.lookup(slot, name) if name in registry.names(slot) else object
-    return _keyed(cls, node, default_node(slot, name), slot) if stable.is_ours(cls) else node
+    return (
+        _keyed(cls, node, default_node(slot, name), slot) if stable.is_ours(cls) else _whole(node)
+    )
+
+
+def _whole(node: Node) -> Node:
+    """A user's own field that lists components was always keyed as a list."""
+
+    def entry(key: str, value: Any) -> Any:
+        listed = isinstance(value, dict) and value and all(map(is_node, value.values()))
+        return list(value.values()) if listed and key != "parts" else value
+
+    return {key: entry(key, value) for key, value in node.items()}
 
 
 def conditions(config: dict[str, Any]) -> dict[str, Any]:

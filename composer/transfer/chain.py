@@ -1,44 +1,35 @@
 from typing import Any
 
 import attrs
-import numpy as np
 
-from composer.composition.method import parts_field
-from composer.composition.registry import register
-from composer.engine.batch import Batch
-from composer.engine.run import Run
-from composer.engine.slots import Transfer
+from composer import Batch, Run, Transfer, register
+from composer.blocks import Composite, parts
+from composer.engine.nesting import forwarding
 
 
 @register("transfer", "chain")
 @attrs.frozen(kw_only=True)
-class Chain(Transfer):
+class Chain(Composite, Transfer):
     """Several transfers at once, applied in order: `transfer=[imcv,routing]`."""
 
-    parts: tuple[Transfer, ...] = parts_field("transfer", ("tlc", "routing"), "the transfers")
+    parts: tuple[Transfer, ...] = parts("transfer", ("tlc", "routing"), "the transfers")
 
-    def start(self, run: Run) -> list[tuple[Transfer, Any]]:
-        return [(part, part.start(run)) for part in self.parts]
+    def _each(self, hook: str, run: Run, state: Any, *batch: Batch) -> None:
+        for each in self.inner_states(run, state).parts:
+            getattr(each.part, hook)(run, each.state, *batch)
 
+    @forwarding
     def migrate(self, run: Run, state: Any) -> None:
-        for part, own in state:
-            part.migrate(run, own)
+        self._each("migrate", run, state)
 
+    @forwarding
     def swap_parents(self, run: Run, state: Any, batch: Batch) -> None:
-        for part, own in state:
-            part.swap_parents(run, own, batch)
+        self._each("swap_parents", run, state, batch)
 
+    @forwarding
     def redirect(self, run: Run, state: Any, batch: Batch) -> None:
-        for part, own in state:
-            part.redirect(run, own, batch)
+        self._each("redirect", run, state, batch)
 
-    def learn(self, run: Run, state: Any, batch: Batch) -> None:
-        for part, own in state:
-            part.learn(run, own, batch)
-
+    @forwarding
     def finish(self, run: Run, state: Any) -> None:
-        for part, own in state:
-            part.finish(run, own)
-
-    def trace(self, run: Run, state: Any) -> dict[str, np.ndarray]:
-        return {name: value for part, own in state for name, value in part.trace(run, own).items()}
+        self._each("finish", run, state)

@@ -3,15 +3,10 @@ import math
 import attrs
 import numpy as np
 
-from composer import papers
-from composer.composition.parameters import count, probability
-from composer.composition.registry import register
-from composer.engine.batch import Batch
-from composer.engine.run import Run
-from composer.engine.slots import Transfer
+from composer import Batch, Run, Transfer, papers, register
+from composer.blocks import Generations, count, probability, tried
 from composer.kernels.compiling import inner, kernel, reduction
 from composer.kernels.random import below
-from composer.transfer.bookkeeping import Generations, tried
 
 _SAME_DIRECTION = 1 - 1e-12
 

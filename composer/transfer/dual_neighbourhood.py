@@ -1,16 +1,12 @@
+from typing import Any
+
 import attrs
 import numpy as np
 
-from composer import papers
-from composer.composition.parameters import count, probability
-from composer.composition.registry import register
-from composer.engine.batch import FIRST_DONOR, MATE, Batch
-from composer.engine.run import Run
-from composer.engine.slots import Transfer
-from composer.kernels.compiling import kernel
+from composer import Batch, Run, Transfer, papers, register
+from composer.blocks import FIRST_DONOR, MATE, controlled, count, credit, kernel, tried, value_of
 from composer.kernels.mating import chosen
 from composer.kernels.random import below
-from composer.transfer.bookkeeping import credit, tried
 
 
 @attrs.define
@@ -35,7 +31,7 @@ class DualNeighbourhood(Transfer):
     """
 
     paper = papers.MTEA_D_DN
-    transfer_rate: float = probability(0.2, "probability of breeding in the neighbourhoods (β)")
+    transfer_rate: Any = controlled(0.2, "probability of breeding in the neighbourhoods (β)")
     neighbours: int = count(5, "size of each neighbourhood (T)")
 
     def start(self, run: Run) -> Neighbours:
@@ -52,7 +48,8 @@ class DualNeighbourhood(Transfer):
         state.outer[rows] = sources[:, None] * run.size + members
 
     def swap_parents(self, run: Run, state: Neighbours, batch: Batch) -> None:
-        children = state.children = chosen(run.stream, len(batch), self.transfer_rate)
+        rates = value_of(self.transfer_rate, run, batch)
+        children = state.children = chosen(run.stream, len(batch), rates)
         rows = state.rows = batch.rival[children]
         union = np.concatenate((state.inner[rows], state.outer[rows]), axis=1)
         sizes, each = np.count_nonzero(union >= 0, axis=1), np.arange(len(rows))

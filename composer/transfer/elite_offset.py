@@ -1,22 +1,26 @@
 import math
+from typing import Any
 
 import attrs
 import numpy as np
 
-from composer import papers
-from composer.composition.parameters import count, probability
-from composer.composition.registry import register
-from composer.engine.batch import FIRST_DONOR, SECOND_DONOR, Batch
-from composer.engine.population import Population
-from composer.engine.run import Run
-from composer.engine.slots import Transfer
-from composer.kernels.compiling import kernel
+from composer import Batch, Population, Run, Transfer, papers, register
+from composer.blocks import (
+    FIRST_DONOR,
+    SECOND_DONOR,
+    Generations,
+    controlled,
+    count,
+    credit,
+    in_order,
+    kernel,
+    mutate,
+    mutation_index_field,
+    one_thread,
+    value_of,
+)
 from composer.kernels.mating import chosen, roulette
-from composer.reproduction.mutation import mutate_for, mutation_index_field
-from composer.transfer.bookkeeping import Generations, credit
-from composer.transfer.linear_algebra import one_thread
-from composer.transfer.local_pca import Clusters, dot, turned
-from composer.transfer.migrants import admit, in_order
+from composer.transfer.clusters import Clusters, dot, turned
 
 _FAR = 10.0  # The distance from a cluster that has no axes.
 _NO_SPREAD, _FLAT = 1e-30, 1e-6
@@ -55,7 +59,7 @@ class EliteOffset(Transfer):
     """
 
     paper = papers.EMT_MSKT
-    transfer_rate: float = probability(0.5, "probability of such a child")
+    transfer_rate: Any = controlled(0.5, "probability of such a child")
     clusters: int = count(5, "clusters per population (K)")
     rounds: int = count(50, "most rounds of clustering")
     period: int = count(10, "a task's generations between fits of its whole population's axes")
@@ -81,7 +85,8 @@ class EliteOffset(Transfer):
     def swap_parents(self, run: Run, state: Leads, batch: Batch) -> None:
         for population in state.fitted.begun(run):
             self._fit(run, state, population)
-        clusters, children = state.clusters, chosen(run.stream, len(batch), self.transfer_rate)
+        rates = value_of(self.transfer_rate, run, batch)
+        clusters, children = state.clusters, chosen(run.stream, len(batch), rates)
         t, i = batch.task[children], clusters.labels[batch.rival[children]]
         k = run.other_tasks(t)
         chances = _chances(clusters.axes[t, i], k, clusters.axes, state.usable)
@@ -93,7 +98,7 @@ class EliteOffset(Transfer):
         p, q = (clusters.member(*here, places) for places in _two(run, clusters.sizes[here]))
         noise = run.rng.random((len(p), 1)) * (run.genes[p] - run.genes[q])
         mates = (clusters.means[here] + lead + noise).clip(0, 1)
-        mutate_for(run, here[0], mates, 1.0, self.mutation_index)
+        mutate(run, here[0], mates, self.mutation_index)
         batch.base[children], batch.mate[children] = batch.rival[children], run.lend(mates)
         own = clusters.sizes[here]
         donors = _two(run, own + clusters.sizes[there])
@@ -111,7 +116,9 @@ class EliteOffset(Transfer):
                 there, theirs = self._frame(run, state, source)
                 lead = turned(state.whole[source][None], there, here) * (own / theirs)
                 migrant = (state.means[task] + lead).clip(0, 1)
-                batch.source[admit(run, batch, children, migrant)] = source
+                place = run.rng.permutation(children[~batch.replaced[children]])[:1]
+                batch.replace(place, migrant[: len(place)])
+                batch.source[place] = source
 
     def _frame(self, run: Run, state: Leads, task: int) -> tuple[np.ndarray, float]:
         population = run.populations[task]

@@ -1,7 +1,6 @@
 import attrs
 
-from composer.composition.registry import register
-from composer.engine.slots import Transfer
+from composer import Transfer, register
 
 
 @register("transfer", "none")

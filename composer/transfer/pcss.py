@@ -1,12 +1,8 @@
 import attrs
 import numpy as np
 
-from composer import papers
-from composer.composition.parameters import choice, count, probability, switch
-from composer.composition.registry import register
-from composer.engine.batch import Batch
-from composer.engine.run import Run
-from composer.engine.slots import Transfer
+from composer import Batch, Run, Transfer, papers, register
+from composer.blocks import choice, count, probability, switch
 from composer.kernels.compiling import inlined, kernel
 from composer.kernels.ranking import add_step, compare, covers
 from composer.kernels.sorting import lexicographic, same_point

@@ -1,16 +1,9 @@
 import attrs
 import numpy as np
 
-from composer import papers
-from composer.composition.parameters import count, probability
-from composer.composition.registry import register
-from composer.engine.batch import Batch
-from composer.engine.population import Population
-from composer.engine.run import Run
-from composer.engine.slots import Transfer
+from composer import Batch, Population, Run, Transfer, papers, register
+from composer.blocks import Generations, count, one_thread, probability
 from composer.kernels.compiling import kernel, reduction
-from composer.transfer.bookkeeping import Generations
-from composer.transfer.linear_algebra import one_thread
 
 # All pairs of tasks are compared once in so many tasks' worth of generations: a linear cost.
 _TASKS_PER_GENERATION = 3

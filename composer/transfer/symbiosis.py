@@ -1,106 +1,109 @@
+"""A rate and a source that follow how often each task's migrants have helped or harmed another."""
+
+from typing import Any
+
 import attrs
 import numpy as np
 
-from composer import papers
-from composer.composition.parameters import probability, require_order
-from composer.composition.registry import register
-from composer.engine.batch import Batch
-from composer.engine.run import Run
-from composer.engine.slots import Transfer
+from composer import Batch, Rate, Run, Source, papers, register
+from composer.blocks import probability, require_order, shared, tried
+from composer.kernels.batches import tally
 from composer.kernels.crowding import rank_and_standing
-from composer.transfer.bookkeeping import tried
 
 _GOOD, _NEUTRAL, _BAD = range(3)
 _FIRST_COUNT = 3.0
 
 
-@attrs.define
+class Places:
+    """Each child's place among its task's latest population's worth of children, in (0, 1]."""
+
+    def __init__(self, run: Run) -> None:
+        self._recent = [(p.objectives.copy(), p.violation.copy()) for p in run.populations]
+
+    def see(self, run: Run, batch: Batch) -> None:
+        for outcome in batch.outcomes if self not in batch.notes else ():
+            kept, old = max(run.size, len(outcome.children)), self._recent[outcome.task]
+            pairs = zip((outcome.objectives, outcome.violation), old, strict=True)
+            self._recent[outcome.task] = tuple(np.concatenate(pair)[:kept] for pair in pairs)
+        batch.notes.setdefault(self, None)
+
+    def of(self, batch: Batch) -> np.ndarray:
+        """NaN for a child that was not evaluated."""
+        if batch.notes[self] is None:
+            places = batch.notes[self] = np.full(len(batch), np.nan)
+            for outcome in batch.outcomes:
+                order = rank_and_standing(*self._recent[outcome.task])[1].argsort(kind="stable")
+                places[outcome.children] = (order.argsort()[: len(outcome.children)] + 1) / len(
+                    order
+                )
+        return batch.notes[self]
+
+
+@attrs.frozen(kw_only=True, slots=False)
 class Relations:
-    """`helped` and `harmed` are by [target, source]. `recent` has each task's last evaluations.
+    """The state is the counts B and G by [task, source], and the places that children took."""
 
-    `copies` lists the batch's migrations: target, source, the copies' positions, and their
-    originals' or None.
-    """
+    paper = papers.MO_SBO
+    good_share: float = probability(0.25, "share of the places, from the best, that are good")
+    bad_share: float = probability(0.5, "share of the places beyond which they are bad")
 
-    helped: np.ndarray
-    harmed: np.ndarray
-    recent: list[tuple[np.ndarray, np.ndarray]]
-    copies: list[tuple[int, int, np.ndarray, np.ndarray | None]] = attrs.Factory(list)
+    def __attrs_post_init__(self) -> None:
+        require_order(self, "good_share", "bad_share")
 
-    def rates(self) -> np.ndarray:
-        rates = self.helped / (self.helped + self.harmed)
+    def start(self, run: Run) -> tuple[np.ndarray, Places]:
+        counts = np.full((run.task_count, run.task_count, 2), _FIRST_COUNT)
+        return counts, shared(run, Places, lambda: Places(run))
+
+    def rates(self, state: Any) -> np.ndarray:
+        rates = state[0][:, :, 1] / (state[0][:, :, 0] + state[0][:, :, 1])
         np.fill_diagonal(rates, 0)
         return rates
 
+    def learn(self, run: Run, state: Any, batch: Batch) -> None:
+        (counts, places), migrants = state, batch.migrants
+        places.see(run, batch)
+        if not len(migrants):
+            return
+        at = places.of(batch)
+        grades = np.where(at > self.bad_share, _BAD, ~(at < self.good_share))
+        here, at_home = grades[migrants.children], _NEUTRAL
+        if (originals := migrants.originals) is not None:
+            known = (batch.task[originals] == migrants.sources) & ~batch.replaced[originals]
+            at_home = np.where(known & (originals >= 0), grades[originals], _NEUTRAL)  # type: ignore[assignment]
+        counted = tried(batch, migrants.children, migrants.targets) & (at_home >= here)
+        tally(counts, migrants.tasks[counted], migrants.partners[counted], here[counted] == _GOOD)
 
-@register("transfer", "symbiosis")
-@attrs.frozen(kw_only=True)
-class Symbiosis(Transfer):
-    """Each task copies children from the source whose copies have done best, at a learned rate.
 
-    The rate is R = G / (G + B), and with probability R a share R of the children gives way. A child
-    is graded by its place among its task's latest population's worth of children. A copy adds to G
-    if it is good. It adds to B if it is bad here and at home, or neutral here and not good at home.
+@register("transfer.rate", "symbiosis")
+class SymbiosisRate(Relations, Rate):
+    """With probability R = G / (G + B), a share R of a batch's children get a migrant.
+
+    A child is graded by its place among its task's latest children. A migrant adds to its source's
+    G if it is good. It adds to B if it is bad here and at home, or neutral here and not good at home.
     """
 
-    paper = papers.MO_SBO
-    least_place: float = probability(0.25, "share of the places, from the best, that are good")
-    most_place: float = probability(0.5, "share of the places beyond which they are bad")
+    by_source = True
+    limits = (0.0, 1.0)
 
-    def __attrs_post_init__(self) -> None:
-        require_order(self, "place")
+    def draw(self, run: Run, state: Any, batch: Batch) -> np.ndarray:
+        rates = self.rates(state)[batch.task, batch.migrants.partners]
+        return rates * (run.rng.random(run.task_count)[batch.task] < rates)
 
-    def start(self, run: Run) -> Relations:
-        helped, harmed = np.full((2, run.task_count, run.task_count), _FIRST_COUNT)
-        recent = [(p.objectives.copy(), p.violation.copy()) for p in run.populations]
-        return Relations(helped, harmed, recent)
+    def trace(self, run: Run, state: Any) -> dict[str, np.ndarray]:
+        return {"transfer_rate": self.rates(state)}
 
-    def redirect(self, run: Run, state: Relations, batch: Batch) -> None:
-        rates, staying, vacated = state.rates(), {}, []
-        for task, children in batch.by_task():
-            children = run.rng.permutation(children[~batch.replaced[children]])
-            best = np.flatnonzero(rates[task] == rates[task].max())
-            source = int(best[run.rng.integers(len(best))])
-            rate, wanted = rates[task, source], 0
-            if run.rng.random() < rate:
-                # ⌊R N⌋ of a whole generation, and on average that share of a smaller batch.
-                wanted = int(int(rate * run.size) * len(children) / run.size + run.rng.random())
-                vacated.append((task, source, children[:wanted]))
-            staying[task] = children[wanted:]
-        state.copies = []
-        for task, source, places in vacated:
-            if len(pool := staying.get(source, places[:0])):
-                originals = pool[run.rng.integers(len(pool), size=len(places))]
-                batch.replace(places, batch.genes[originals])
-            else:  # The source has no children now, so its members stand in.
-                originals = None
-                batch.replace(places, run.genes[run.random_rows(np.full(len(places), source))])
-            batch.source[places] = source
-            state.copies.append((task, source, places, originals))
 
-    def learn(self, run: Run, state: Relations, batch: Batch) -> None:
-        grades = np.full(len(batch), _NEUTRAL)
-        for outcome in batch.outcomes:
-            new, kept = len(outcome.children), max(run.size, len(outcome.children))
-            objectives, violation = state.recent[outcome.task]
-            state.recent[outcome.task] = recent = (
-                np.concatenate((outcome.objectives, objectives))[:kept],
-                np.concatenate((outcome.violation, violation))[:kept],
-            )
-            if state.copies:
-                order = rank_and_standing(*recent)[1].argsort(kind="stable")
-                places = (order.argsort()[:new] + 1) / len(order)
-                grades[outcome.children] = np.where(
-                    places > self.most_place, _BAD, places >= self.least_place
-                )
-        for task, source, places, originals in state.copies:
-            judged, at_home = tried(batch, places, task), np.full(len(places), _NEUTRAL)
-            if originals is not None:
-                known = (batch.task[originals] == source) & ~batch.replaced[originals]
-                at_home[known] = grades[originals[known]]
-            here, at_home = grades[places[judged]], at_home[judged]
-            state.helped[task, source] += np.count_nonzero(here == _GOOD)
-            state.harmed[task, source] += np.count_nonzero((here != _GOOD) & (at_home >= here))
+@register("transfer.source", "symbiosis")
+class SymbiosisSource(Relations, Source):
+    """Each task takes the source of the greatest G / (G + B), as `rate=symbiosis` counts them."""
 
-    def trace(self, run: Run, state: Relations) -> dict[str, np.ndarray]:
-        return {"transfer_rate": state.rates()}
+    def choose(self, run: Run, state: Any, tasks: np.ndarray) -> np.ndarray:
+        if run.task_count == 2:
+            return 1 - tasks
+        rates = self.rates(state)
+        best = rates == rates.max(axis=1, keepdims=True)
+        return (best * (1 + run.rng.random(rates.shape))).argmax(axis=1)[tasks]
+
+    def learn(self, run: Run, state: Any, batch: Batch) -> None:
+        if run.task_count > 2:
+            super().learn(run, state, batch)

@@ -1,17 +1,18 @@
 import attrs
 import numpy as np
 
-from composer import papers
-from composer.composition.parameters import probability
-from composer.composition.registry import register
-from composer.encoder.carried import Carried
-from composer.engine.batch import THIRD_DONOR, Batch
-from composer.engine.run import Run
-from composer.engine.slots import Transfer
+from composer import Batch, Run, Transfer, papers, register
+from composer.blocks import (
+    THIRD_DONOR,
+    Generations,
+    credit,
+    mutate,
+    mutation_index_field,
+    probability,
+)
+from composer.control import SelfAdaptive
 from composer.mating.competition import competitions, has_lost
-from composer.reproduction.mutation import mutate_for, mutation_index_field
 from composer.reproduction.swarm_de import start_velocities, velocities
-from composer.transfer.bookkeeping import Generations, credit
 
 _LEAST_RANGE = 1e-12
 
@@ -20,7 +21,8 @@ _LEAST_RANGE = 1e-12
 class Boxes:
     """By task: the rows that won this generation's competitions, and the box that they fill."""
 
-    rates: Carried
+    control: SelfAdaptive
+    rates: tuple[str, np.ndarray]
     winners: np.ndarray
     low: np.ndarray
     ranges: np.ndarray
@@ -47,20 +49,20 @@ class Winners(Transfer):
         velocities(run)
         low, ranges = np.zeros((2, run.task_count, run.space.width))
         winners = np.zeros((run.task_count, run.size // 2), np.int64)
-        rates = Carried(run, "foreign_base_rate", self.reset_rate)
-        return Boxes(rates, winners, low, ranges, Generations(run))
+        control = SelfAdaptive(reset_rate=self.reset_rate, column="foreign_base_rate")
+        return Boxes(control, control.start(run), winners, low, ranges, Generations(run))
 
     def swap_parents(self, run: Run, state: Boxes, batch: Batch) -> None:
         for population in state.generations.begun(run):
             task = population.task
-            state.winners[task] = competitions(run.stream, run.standing, task * run.size, run.size)[
-                1
-            ]
+            _, state.winners[task] = competitions(
+                run.stream, run.standing, task * run.size, run.size
+            )
             genes = run.genes.take(state.winners[task], axis=0)
             state.low[task] = genes.min(axis=0)
             state.ranges[task] = genes.max(axis=0) - state.low[task]
-        lost, rates = has_lost(run, batch), state.rates.draw(run, batch)
-        rates[lost] = state.rates.values[batch.parents[lost, THIRD_DONOR]]
+        lost, rates = has_lost(run, batch), state.control.draw(run, state.rates, batch)
+        rates[lost] = state.rates[1][batch.parents[lost, THIRD_DONOR]]
         guide_rate = self.guide_rate * (1 - run.evaluations / run.budget) ** 2
         children = np.flatnonzero(run.rng.random(len(batch)) < np.where(lost, guide_rate, rates))
         sources = run.other_tasks(batch.task[children])
@@ -79,7 +81,7 @@ class Winners(Transfer):
         ratio = mirror * here / np.maximum(there, _LEAST_RANGE)
         from_centre = run.genes[foreign] - state.low[k] - there / 2
         bases = (state.low[t] + here / 2 + ratio * from_centre).clip(0, 1)
-        mutate_for(run, t, bases, 1.0, self.mutation_index)
+        mutate(run, t, bases, self.mutation_index)
         batch.base[children] = run.lend(bases)
         start_velocities(run, batch)[children] = (ratio * velocities(run)[foreign]).clip(-1, 1)
 
@@ -91,4 +93,4 @@ class Winners(Transfer):
         batch.mate[children] = run.lend(np.where(kept, own, run.genes[foreign]))
 
     def trace(self, run: Run, state: Boxes) -> dict[str, np.ndarray]:
-        return {"mean_transfer_rate": state.rates.means(run)}
+        return {"mean_transfer_rate": state.control.trace(run, state.rates)["mean"]}

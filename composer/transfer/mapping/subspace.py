@@ -1,0 +1,40 @@
+from typing import Any
+
+import numpy as np
+
+from composer import Mapping, Migrants, Run, papers, register
+from composer.blocks import Generations, count, one_thread, probability
+from composer.blocks.linear_algebra import principal_axes
+
+
+@register("transfer.mapping", "subspace")
+class Subspace(Mapping):
+    """μ_t + P_t P_s (y − μ_s), where P projects onto a population's principal subspace."""
+
+    paper = papers.MOMFEA_SADE
+    dimension_share: float = probability(0.5, "share of the dimensions that a subspace keeps")
+    max_axes: int = count(25, "the most axes of a subspace, which keeps the cost linear")
+
+    def start(self, run: Run) -> tuple[dict[int, Any], Generations]:
+        return {}, Generations(run)
+
+    def map(self, run: Run, state: Any, migrants: Migrants) -> np.ndarray:
+        genes = migrants.genes
+        with one_thread():
+            for source, target, some in migrants.by_pair():
+                (start, there), (end, here) = (self._fit(run, state, t) for t in (source, target))
+                genes[some] = end + (genes[some] - start) @ there @ (there.T @ here) @ here.T
+        return genes
+
+    def _fit(self, run: Run, state: Any, task: int) -> tuple[np.ndarray, np.ndarray]:
+        """The task's mean and axes, once per generation."""
+        (fits, generations), population = state, run.populations[task]
+        if generations.begins(population):
+            mean = population.genes.mean(axis=0)
+            centred = (population.genes - mean) * run.space.uses[task]
+            wanted = round(self.dimension_share * run.space.free_counts[task])
+            fits[task] = (
+                mean,
+                principal_axes(centred, max(1, min(wanted, self.max_axes, run.size - 1))),
+            )
+        return fits[task]
