@@ -1,6 +1,6 @@
 """This checkout against another: a first run of the default method, and warm runs of any.
 
-    python benchmarks/against_release.py OTHER_CHECKOUT [METHOD ...] [--repeats 7] [--warm-only CACHE]
+    python benchmarks/against_release.py OTHER_CHECKOUT [METHOD ...] [--repeats 7]
 
 The two take turns, each in processes of its own. On a machine with other work, the wall time of a
 first run means little; its main process's CPU time then stands in for it.
@@ -25,11 +25,11 @@ print(own + system, own + system + sum(helpers))
 """
 WARM = """
 import sys, time, composer
-problem = composer.get_problem("cihs")
 for line in sys.stdin:
-    method = composer.get_method(line.strip())
+    method, problem, evaluations = line.split()
+    method, problem = composer.get_method(method), composer.get_problem(problem)
     started = time.process_time()
-    composer.minimize(problem, method, evaluations=200_000)
+    composer.minimize(problem, method, evaluations=int(evaluations))
     print(time.process_time() - started, flush=True)
 """
 
@@ -48,8 +48,8 @@ def first_run(checkout: Path, cache: Path) -> list[float]:
     return [time.perf_counter() - started, *map(float, printed.split())]
 
 
-def warm_run(process: subprocess.Popen[str], method: str) -> float:
-    print(method, file=process.stdin, flush=True)
+def warm_run(process: subprocess.Popen[str], *run: object) -> float:
+    print(*run, file=process.stdin, flush=True)
     return float(process.stdout.readline())
 
 
@@ -58,6 +58,8 @@ def main() -> None:
     parser.add_argument("other", type=Path)
     parser.add_argument("methods", nargs="*", default=["mosaic"])
     parser.add_argument("--repeats", type=int, default=7)
+    parser.add_argument("--problem", default="cihs")
+    parser.add_argument("--evaluations", type=int, default=200_000)
     parser.add_argument("--warm-only", type=Path, metavar="CACHE", help="a folder for the kernels")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
@@ -72,7 +74,8 @@ def main() -> None:
                 row(f"First run, {label}", other, own, own / other)
         processes = [start(WARM, *side) for side in sides]
         for method in options.methods:
-            turns = [[warm_run(p, method) for p in processes] for _ in range(options.repeats + 1)]
+            run = method, options.problem, options.evaluations
+            turns = [[warm_run(p, *run) for p in processes] for _ in range(options.repeats + 1)]
             ratio = statistics.median(own / other for other, own in turns[1:])
             medians = map(statistics.median, zip(*turns[1:], strict=True))
             row(f"`{method}`, warm, CPU", *medians, ratio)

@@ -54,7 +54,7 @@ def scores(checkout: Path, file: Path, method: str, seeds: int) -> dict[str, np.
 
 
 def compare(method: str, other: dict[str, np.ndarray], own: dict[str, np.ndarray]) -> None:
-    ratios = {task: np.median(own[task]) / np.median(other[task]) for task in own}
+    ratios = {task: stats.gmean(own[task]) / stats.gmean(other[task]) for task in own}
     chances = {task: stats.mannwhitneyu(own[task], other[task]).pvalue for task in own}
     differing = []
     for place, task in enumerate(sorted(chances, key=chances.get)):
@@ -76,7 +76,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=30)
     parser.add_argument("--other-only", action="store_true", help="only make the other's runs")
     options = parser.parse_args()
-    header("Method", "Median IGD over the other's, geometric mean", "Better on", "Worse on")
+    header("Method", "IGD over the other's, geometric mean", "Better on", "Worse on")
     for method in options.methods:
         runs = method, options.seeds
         other = scores(options.other.resolve(), options.folder / "other" / f"{method}.jsonl", *runs)

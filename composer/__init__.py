@@ -13,7 +13,8 @@ _EXPORTS = {
     "composition.method": ("Method", "Warmup"),
     "composition.registry": ("register",),
     "config": ("available", "get_method", "save_method"),
-    "engine.batch": ("Batch", "Migrants", "Offspring"),
+    "engine.batch": ("Batch", "Offspring"),
+    "engine.migrants": ("Migrants",),
     "engine.inner_slots": (
         "Bounds",
         "Constraints",
@@ -75,7 +76,6 @@ if TYPE_CHECKING:
     from composer.config import get_method as get_method
     from composer.config import save_method as save_method
     from composer.engine.batch import Batch as Batch
-    from composer.engine.batch import Migrants as Migrants
     from composer.engine.batch import Offspring as Offspring
     from composer.engine.inner_slots import Bounds as Bounds
     from composer.engine.inner_slots import Constraints as Constraints
@@ -87,6 +87,7 @@ if TYPE_CHECKING:
     from composer.engine.inner_slots import Rate as Rate
     from composer.engine.inner_slots import Source as Source
     from composer.engine.inner_slots import Strategy as Strategy
+    from composer.engine.migrants import Migrants as Migrants
     from composer.engine.population import Population as Population
     from composer.engine.run import Run as Run
     from composer.engine.slots import Allocator as Allocator

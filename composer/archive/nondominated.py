@@ -25,7 +25,7 @@ class Store:
         if len(rows) > most:
             front = merged.objectives.take(rows, 0), merged.violation[rows]
             rows = rows[survivors(*front, most, True)]
-        return merged.take(rows)
+        return Solutions(*(column.take(rows, 0) for column in merged))
 
 
 @register("archive", "nondominated")

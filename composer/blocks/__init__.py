@@ -20,11 +20,12 @@ from composer.composition.parameters import (
     switch,
     text,
 )
-from composer.engine.batch import BASE, FIRST_DONOR, MATE, SECOND_DONOR, THIRD_DONOR
+from composer.engine.batch import ALL_PARENTS, BASE, FIRST_DONOR, MATE, SECOND_DONOR, THIRD_DONOR
 from composer.engine.nesting import defines, shared
 from composer.kernels.compiling import kernel
 
 __all__ = [
+    "ALL_PARENTS",
     "BASE",
     "FIRST_DONOR",
     "MATE",

@@ -39,20 +39,22 @@ class Alternatives(InnerStates):
         """Each part that gets children, with their positions and a batch of only those."""
         options = self.choose(run, batch, slice(None), batch.task)
         order, groups = kernels.batches.group(options)
-        batch.notes[self] = options, (plans := [])  # type: ignore[var-annotated]
+        batch.notes[self] = options, (plans := [])
         for option, start, stop in groups.tolist():
             started, children = self.parts[option], order[start:stop]
             yield started, children, (plan := batch.part(children))
-            if plan.extras:
-                batch.adopt(plan, children, run.extras)
+            batch.adopt(plan, children, run.extras)
             if started.learns:
                 plans.append((started, children, plan))
 
     def learn(self, run: Run, batch: Batch, counted: np.ndarray | None = None) -> None:
-        """After `split`. `counted` tells the children that were evaluated as the parts made them."""
+        """After `split`. `counted` tells which children were evaluated as they were made."""
         if self not in batch.notes:
             return
-        (options, plans), counted = batch.notes[self], batch.as_bred if counted is None else counted
+        (options, plans), counted = (
+            batch.notes.pop(self),
+            batch.as_bred if counted is None else counted,
+        )
         for started, children, plan in plans:
             batch.report_to(plan, children)
             plan.replaced = ~counted[children]

@@ -23,7 +23,7 @@ def value_of(parameter: Any, run: Run, batch: Batch, state: Any = None) -> np.nd
         return np.array([float(parameter)])
     control: Any = parameter
     values = np.ascontiguousarray(control.draw(run, state, batch), np.float64)
-    if values.shape not in ((1,), (len(batch),)):
+    if values.ndim > 1 or len(values) not in (1, len(batch.task)):
         raise ComposerError(f"{control!r} must return one number, or one for each child.")
     if not control.limits and not ((values >= 0) & (values < np.inf)).all():
         raise ComposerError(f"{control!r} returned a value that is negative or not finite.")

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from composer.engine.batch import Batch, Migrants
+from composer.engine.batch import Batch
+from composer.engine.migrants import Migrants
 from composer.engine.population import Population
 from composer.engine.run import Run
 
@@ -37,10 +38,11 @@ def tried(batch: Batch, children: np.ndarray, tasks: np.ndarray | int) -> np.nda
     return evaluated[children] & (batch.task[children] == tasks)
 
 
-def reached_front(run: Run, migrants: Migrants) -> np.ndarray:
-    """In `learn`: whether each migrant's child is now on the first front of its target."""
-    rows = migrants.batch.placed[migrants.children]
-    return (rows // run.size == migrants.targets) & (run.standing[rows] < 1)
+def reached_front(run: Run, migrants: Migrants) -> list[int]:
+    """In `learn`: the migrants whose children are now on the first front of their targets."""
+    rows, size = migrants.batch.placed[migrants.children].tolist(), run.size
+    placed = [i for i, row in enumerate(rows) if row >= 0 and row // size == migrants.targets[i]]
+    return [i for i in placed if run.standing[rows[i]] < 1]
 
 
 def credit(batch: Batch, children: np.ndarray, sources: np.ndarray | int) -> None:

@@ -1,7 +1,6 @@
 """One of several, by success: the one rule that serves operators, sources, mappings and rates."""
 
 import math
-from typing import Any
 
 import attrs
 import numpy as np
@@ -37,14 +36,14 @@ class SuccessShares:
     """
 
     def __init__(self, weights: np.ndarray, rule: BySuccess, prior: int, slower: int = 1) -> None:
-        self._rule, self._slower = rule, slower
-        self._settings = prior, rule.power, rule.equal_share
+        self._rule = rule
+        self._settings = np.array([prior, rule.power, rule.equal_share, rule.memory, slower])
         # Weights, successes, trials, merits and shares. With OWN, a trial counts by its odds.
         self._table = np.zeros((5, *weights.shape))
         self._table[0] = weights
         self.trials, self.merits, self.shares = self._table[2:]
         self._own = np.zeros((len(weights), 2))
-        _refresh(self._table, self._own, 1, *self._settings, 1.0)
+        _refresh(self._table, self._own, self._settings, 1, 1.0)
 
     def draw(self, run: Run, rows: np.ndarray) -> np.ndarray:
         return roulette(run.stream, self.shares, rows)
@@ -60,22 +59,15 @@ class SuccessShares:
         success: np.ndarray | None = None,
     ) -> None:
         """Once per batch, with what was drawn for which children, and which of those count."""
-        rule, generations = self._rule, len(batch.task) / run.members
-        success = batch.success if success is None else success
-        step = 1 - (1 - rule.learning_rate) ** generations
-        if rule.delay and run.evaluations <= rule.delay * run.budget:
-            step = 0.0
+        rule, generations, step = self._rule, len(batch.task) / run.members, 1.0
+        if rule.learning_rate < 1 or rule.delay:
+            waits = run.evaluations <= rule.delay * run.budget
+            step = 0.0 if waits else 1 - (1 - rule.learning_rate) ** generations
+        outcomes = batch.task, batch.origin, batch.transferred, batch.replaced
         _update(
-            self._table,
-            self._own,
-            (batch.task, batch.origin, batch.transferred, batch.replaced, success),
-            (children, rows, options, counted),
-            math.exp(-generations / rule.memory),
-            math.exp(-generations / rule.memory / self._slower),
-            len(self._own) // run.task_count,
-            *self._settings,
-            step,
-        )
+            self._table, self._own, self._settings, generations, step, run.task_count, *outcomes,
+            batch.success if success is None else success, children, rows, options, counted,
+        )  # fmt: skip
 
 
 @inlined
@@ -85,15 +77,9 @@ def _own_rate(own: np.ndarray, task: int) -> float:
 
 @kernel
 def _refresh(
-    table: np.ndarray,
-    own: np.ndarray,
-    rows_per_task: int,
-    prior: int,
-    power: float,
-    equal_share: float,
-    step: float,
+    table: np.ndarray, own: np.ndarray, settings: np.ndarray, rows_per_task: int, step: float
 ) -> None:
-    options = table.shape[2]
+    options, prior, power, equal_share = table.shape[2], settings[0], settings[1], settings[2]
     for row in range(table.shape[1]):
         offered = successes = trials = earned = 0.0
         for k in range(options):
@@ -123,20 +109,22 @@ def _raised(value: float, power: float) -> float:
 def _update(
     table: np.ndarray,
     own: np.ndarray,
-    batch: Any,
-    drawn: Any,
-    own_fading: float,
-    fading: float,
-    rows_per_task: int,
-    prior: int,
-    power: float,
-    equal_share: float,
+    settings: np.ndarray,
+    generations: float,
     step: float,
+    tasks: int,
+    task: np.ndarray,
+    origin: np.ndarray,
+    transferred: np.ndarray,
+    replaced: np.ndarray,
+    success: np.ndarray,
+    children: np.ndarray,
+    rows: np.ndarray,
+    options: np.ndarray,
+    counted: np.ndarray,
 ) -> None:
-    (task, origin, transferred, replaced, success), (children, rows, options, counted) = (
-        batch,
-        drawn,
-    )
+    prior, age = settings[0], generations / settings[3]
+    own_fading, fading = math.exp(-age), math.exp(-age / settings[4])
     for row in range(table.shape[1]):
         own[row, 0], own[row, 1] = own[row, 0] * own_fading, own[row, 1] * own_fading
         for k in range(table.shape[2]):
@@ -152,4 +140,4 @@ def _update(
             odds = _own_rate(own, task[children[i]]) if prior == OWN else 1.0
             table[1, rows[i], options[i]] += success[children[i]]
             table[2, rows[i], options[i]] += odds
-    _refresh(table, own, rows_per_task, prior, power, equal_share, step)
+    _refresh(table, own, settings, len(own) // tasks, step)

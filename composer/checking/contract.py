@@ -3,6 +3,7 @@
 import inspect
 import re
 import traceback
+import warnings
 from difflib import get_close_matches
 from pathlib import Path
 from types import CodeType
@@ -16,7 +17,10 @@ from composer.checking.situations import Situation, situations
 from composer.checking.watching import Unsafe, hooks, watched
 from composer.composition import registry
 from composer.composition.method import Method
+from composer.config.components import components_of
+from composer.engine.nesting import components_in, parameters_of
 from composer.engine.slots import Component
+from composer.engine.supervision import unforwarded
 from composer.errors import ComposerError
 from composer.model.problem import Problem
 from composer.model.result import Result
@@ -29,7 +33,8 @@ def check_component(part: Component) -> bool:
     """Try a component on small problems, and return True if it keeps its slot's contract.
 
     Args:
-        part: the component, which need not be registered.
+        part: the component or inner part, which need not be registered. Those that it holds are
+            checked with it.
 
     Raises:
         ComposerError: explaining each rule that it breaks.
@@ -45,7 +50,7 @@ def check_component(part: Component) -> bool:
         raise ComposerError(
             f"check_component was given a class. Pass an instance: {part.__name__}()."
         )
-    if not isinstance(part, tuple(registry.BASES.values())):
+    if not isinstance(part, tuple(registry.KINDS.values())):
         raise ComposerError(
             f"check_component needs a component, but was given {part!r}. "
             "Derive its class from that of a slot, such as composer.Transfer."
@@ -71,9 +76,11 @@ class _Trial:
         self.failures.setdefault(rule, text)
 
     def run(self) -> None:
-        self._check_hook_names()
+        for part in (self.part, *components_of(self.part)):
+            self._check_hook_names(part)
         before = state.attributes(self.part)
-        with state.global_draws() as used:
+        with state.global_draws() as used, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".* which is never called")  # Noted above.
             for situation in situations(self.part.slot):
                 first = self._solve(situation)
                 if first is not None and situation.repeated:
@@ -86,8 +93,10 @@ class _Trial:
         ):
             self.note("state", f"A run changed its attribute {', '.join(changed)}. {_KEEP_STATE}")
 
-    def _check_hook_names(self) -> None:
-        cls, base = type(self.part), registry.BASES[self.part.slot]
+    def _check_hook_names(self, part: Component) -> None:
+        cls, base = type(part), registry.KINDS[part.slot]
+        for text in filter(None, (unforwarded(part, inner) for inner in _given(part))):
+            self.note("hooks", text)
         unused = [hook for hook in hooks(base.slot) if getattr(cls, hook) is getattr(base, hook)]
         methods = dict(inspect.getmembers(cls, inspect.isfunction))
         helpers = {name for method in methods.values() for name in _names_in(method.__code__)}
@@ -114,8 +123,8 @@ class _Trial:
             self.note(rule, f"With {situation.description}, {text}")
 
         problem = situation.problem()
-        slots: dict[str, Any] = situation.others | {self.part.slot: watched(self.part, note)}
         try:
+            slots = situation.others | situation.place(watched(self.part, note))
             result = minimize(
                 problem,
                 Method(**slots),
@@ -138,6 +147,10 @@ class _Trial:
                 f"{result.evaluations}. Evaluate only through run.score or run.offer.",
             )
         return result
+
+
+def _given(holder: Component) -> list[Component]:
+    return [part for value in parameters_of(holder).values() for part in components_in(value)]
 
 
 def _names_in(code: CodeType) -> set[str]:

@@ -6,9 +6,17 @@ from typing import Any
 import attrs
 import numpy as np
 
+from composer.composition import registry
 from composer.composition.method import Warmup
 from composer.model.problem import Problem
 from composer.model.task import Task
+
+_HOLDERS = {"transfer": "composed", "reproduction": "de", "selection": "rank_crowding"}
+_TRANSFERS: dict[str, dict[str, Any]] = {
+    "migrants for all parents": {"insertion": "parents", "mapping": "shift_scale"},
+    "migrants in the place of children": {"insertion": "offspring", "members": "offspring"},
+    "children that are sent away": {"insertion": "send", "members": "offspring"},
+}
 
 
 class Objectives:
@@ -99,9 +107,26 @@ class Situation:
     evaluations: int
     others: dict[str, Any] = attrs.Factory(dict)
     repeated: bool = False
+    holder: dict[str, Any] = attrs.Factory(dict)
+    """For an inner part, the other parameters of the component that holds it."""
+
+    def place(self, part: Any) -> dict[str, Any]:
+        """The part in its slot, or else in a plain holder."""
+        if part.slot in registry.SLOTS:
+            return {part.slot: part}
+        key = "reproduction.crossover_rate" if part.slot == "control" else part.slot
+        if part.slot == "control" and max(part.limits, default=0) > 1:
+            key = "reproduction.mutations"
+        slot, _, field = key.partition(".")
+        return {slot: registry.create(slot, _HOLDERS[slot], self.holder | {field: part})}
 
 
 def situations(slot: str) -> list[Situation]:
+    if slot.startswith("transfer."):
+        return _for_any_slot() + [
+            Situation("other parts", text, _unlike, 7, 200, holder={"rate": 0.5} | holder)
+            for text, holder in _TRANSFERS.items()
+        ]
     if slot != "surrogate":
         return _for_any_slot()
     # A model is fitted for every batch, so its runs are short.

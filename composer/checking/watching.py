@@ -7,11 +7,13 @@ import attrs
 import numpy as np
 
 from composer.composition import registry
-from composer.composition.method import STAGE_SLOTS, Warmup
+from composer.composition.method import Warmup
 from composer.engine.batch import Batch, Offspring
+from composer.engine.nesting import components_in, defines, hook_names, parameters_of
 from composer.engine.population import Population, Solutions
 from composer.engine.run import Run
 from composer.engine.slots import Component
+from composer.engine.supervision import copy_with
 
 Note = Callable[[str, str], None]
 
@@ -23,23 +25,28 @@ class Unsafe(Exception):
 
 
 def hooks(slot: str) -> list[str]:
-    base = registry.BASES[slot]
-    return [name for name in dir(base) if name[0] != "_" and callable(getattr(base, name))]
+    return hook_names(registry.KINDS[slot])
 
 
-def watched(part: Component, note: Note) -> Component:
-    """A component that acts as `part` does, and calls `note(rule, explanation)` at each fault."""
+def watched(part: Any, note: Note) -> Any:
+    """A copy that calls `note(rule, explanation)` at each fault, as do the parts that it holds."""
+
+    def held(value: Any) -> Any:
+        if isinstance(value, tuple | list):
+            return type(value)(map(held, value))
+        if not isinstance(value, Component):
+            return value
+        name = type(value).__name__
+        return watched(value, lambda rule, text: note(rule, f"in its part {name}, {text}"))
+
+    inner = {name: held(v) for name, v in parameters_of(part).items() if components_in(v)}
     if isinstance(part, Warmup):  # The engine calls its parts, and not its own hooks.
-        own = {slot: getattr(part, slot) for slot in (*STAGE_SLOTS, "warmup")}
-        parts: dict[str, Any] = {slot: each and watched(each, note) for slot, each in own.items()}
-        return attrs.evolve(part, **parts)
-    base = registry.BASES[part.slot]
-    members: dict[str, Any] = {
-        name: getattr(part, name) for name in dir(base) if not name.startswith("_")
-    }
-    members |= {hook: _Hook(part, hook, note) for hook in hooks(part.slot) if hook != _BEFORE_A_RUN}
-    members["__repr__"] = lambda self: type(part).__name__
-    return type(type(part).__name__, (base,), members)()
+        return attrs.evolve(part, **inner)
+    defined = [hook for hook in hooks(part.slot) if hook != _BEFORE_A_RUN and defines(part, hook)]
+    members: dict[str, Any] = {hook: _Hook(part, hook, note).method() for hook in defined}
+    # Not a module of ours, so that the engine checks what it returns.
+    members |= {"__repr__": lambda self: type(part).__name__, "__module__": "watched"}
+    return copy_with(part, members, inner)
 
 
 class _WatchedRun:
@@ -75,13 +82,17 @@ class _Hook:
     """One hook, with the checks that all hooks share. `_after_NAME` has those of one hook."""
 
     def __init__(self, part: Component, name: str, note: Note) -> None:
-        self._call, self._name, self._note = getattr(part, name), name, note
+        self._call, self._name, self._note = getattr(type(part), name), name, note
         self._bounded = getattr(part, "bounded", True)
-        self._own_checks = getattr(self, f"_after_{name}", None)
+        of_a_slot = part.slot in registry.SLOTS or name == "trace"
+        self._own_checks = getattr(self, f"_after_{name}", None) if of_a_slot else None
 
-    def __call__(self, run: Run, *arguments: Any) -> Any:
+    def method(self) -> Callable[..., Any]:
+        return lambda part, run, *arguments: self._checked(part, run, *arguments)
+
+    def _checked(self, part: Component, run: Run, *arguments: Any) -> Any:
         members, spent, allowed = _members(run), run.evaluations, run.remaining
-        answer = self._call(_WatchedRun(run, self._in_cube), *arguments)
+        answer = self._call(part, _WatchedRun(run, self._in_cube), *arguments)
         if run.evaluations - spent > allowed:
             self._fault(
                 "budget",

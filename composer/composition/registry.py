@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache
 from importlib import import_module
 from types import SimpleNamespace, UnionType
 from typing import Any, TypeVar, dataclass_transform, get_args, get_origin, get_type_hints
@@ -59,6 +59,9 @@ _REQUIRED_HOOKS = {
     "reproduction.crossover": "cross",
     "control": "draw",
 }
+
+_LISTS = {tuple, list, Sequence}
+_BESIDE_COMPONENTS = {*_LISTS, int, float, type(None), object, Any}
 
 _classes: dict[str, dict[str, type[Component]]] = {slot: {} for slot in KINDS}
 _loading = threading.RLock()
@@ -161,21 +164,19 @@ def _taking_names(cls: type, fields: list[Any]) -> list[Any]:
     """A user's field that holds a component also takes its name, as a built-in one does."""
 
     def converted(field: Any) -> Any:
-        kind, many, numeric = _held_in(cls, field)
+        kind, many, _ = _held_in(cls, field)
         if kind is None or field.converter is not None:
             return field
-        convert = partial(_held, kind=kind, many=many, numeric=numeric)
-        return field.evolve(converter=attrs.Converter(convert, takes_self=True, takes_field=True))
+
+        def held(value: Any, owner: Any) -> Any:
+            if many and isinstance(value, list | tuple):
+                return type(value)(held(each, owner) for each in value)
+            named = isinstance(value, str | type | Component)
+            return as_component(kind, value, f"{owner.slot}.{field.name}") if named else value
+
+        return field.evolve(converter=attrs.Converter(held, takes_self=True))
 
     return list(map(converted, fields))
-
-
-def _held(value: Any, owner: Any, field: Any, *, kind: str, many: bool, numeric: bool) -> Any:
-    where = f"{owner.slot}.{field.name}"
-    if many and isinstance(value, list | tuple):
-        return type(value)(as_component(kind, each, where) for each in value)
-    named = isinstance(value, str | type | Component) or not (numeric or value is None)
-    return as_component(kind, value, where) if named else value
 
 
 def as_component(kind: str, value: Any, where: str | None = None) -> Any:
@@ -289,8 +290,12 @@ def kind_at(path: str) -> str | None:
     return min(found)[0] if found else None
 
 
-@cache
 def describe(cls: Any) -> Description:
+    return _described(cls)
+
+
+@cache
+def _described(cls: Any) -> Description:
     def parameter(field: Any) -> Parameter:
         factory = getattr(field.default, "factory", None)
         return Parameter(
@@ -317,9 +322,10 @@ def _held_in(cls: type, field: Any) -> tuple[str | None, bool, bool]:
     types = _types(cls, field)
     held = [each for each in types if issubclass(each, Component)] + components_in(field.default)
     kinds = [kind for each in held if (kind := getattr(each, "slot", None)) in KINDS]
-    if not kinds:
+    others = {each for each in types if not issubclass(each, Component)} - _BESIDE_COMPONENTS
+    if not kinds or others:
         return None, False, False
-    many = isinstance(field.default, tuple | list) or bool({tuple, list, Sequence} & set(types))
+    many = isinstance(field.default, tuple | list) or bool(_LISTS & set(types))
     return kinds[0], many, kinds[0] in _accepted("transfer.rate")
 
 

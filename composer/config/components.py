@@ -5,7 +5,7 @@ components is `{tlc: {...}, routing: {...}}`. A part that is left to its preset 
 """
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, TypeGuard
 
 import attrs
 import numpy as np
@@ -50,7 +50,7 @@ def _named(kind: str, value: Any) -> Any:
     return default_node(kind, value) if isinstance(value, str) else _plain(value)
 
 
-def is_node(value: Any) -> bool:
+def is_node(value: Any) -> TypeGuard[Node]:
     return isinstance(value, dict) and isinstance(value.get("name"), str)
 
 
@@ -129,7 +129,8 @@ def resolved(kind: str, node: Any) -> Any:
 
 
 def component_from(kind: str, node: Node, where: str) -> Component:
-    defaults, values = default_node(kind, node["name"]), {}
+    defaults = default_node(kind, node["name"])
+    values: dict[str, Any] = {}
     for key, parameter in parameters(kind, node["name"]).items():
         value, path = node.get(key, defaults.get(key)), f"{where}.{key}"
         if parameter.kind and parameter.many and isinstance(value, dict):

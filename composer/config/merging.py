@@ -82,7 +82,7 @@ class Merger:
 
         def merged(part: Any) -> Node:
             name = str(part.get("name") if isinstance(part, dict) else part).lower()
-            same = (each for each in kept if each.get(CHOICE, each["name"]).lower() == name)
+            same = (each for each in kept if str(each.get(CHOICE, each["name"])).lower() == name)
             return self.merge(kind, next(same, None), part, where)
 
         return by_name(map(merged, parts))
@@ -110,12 +110,12 @@ class Merger:
         current = node.get(parameter.name)
         if current is None:
             current = preset_parts(kind, node, where).get(parameter.name)
-        if parameter.numeric and not is_node(current) and isinstance(value, dict):
-            if not any(str(key).lower() == "name" for key in value):
-                raise ComposerError(
-                    f"{path} is a number, which has no parameters. Give it another number, or "
-                    f"first name a control, one of: {', '.join(registry.names(inner))}."
-                )
+        named = not isinstance(value, dict) or any(str(key).lower() == "name" for key in value)
+        if parameter.numeric and not (named or is_node(current)):
+            raise ComposerError(
+                f"{path} is a number, which has no parameters. Give it another number, or first "
+                f"name a control, one of: {', '.join(registry.names(inner))}."
+            )
         try:
             return self.merge(inner, current if is_node(current) else None, value, path)
         except ComposerError as error:

@@ -32,7 +32,7 @@ def tree_text(config: Node) -> str:
 
 
 def shown_defaults(kind: str, name: str) -> dict[str, str]:
-    """Each parameter's default as text, where a part goes by its name, and a preset shows its own."""
+    """Each parameter's default as text. A part goes by its name, and a preset shows its own."""
     node = default_node(kind, name)
     if REQUIRED not in [value for value in node.values() if isinstance(value, str)]:
         node = preset_parts(kind, node, kind) | node

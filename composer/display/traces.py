@@ -6,7 +6,7 @@ import attrs
 @attrs.frozen
 class Trace:
     """`unit` labels the values. `entries` says what a second axis counts, where there is one:
-    "task", "variable", "subproblem", "operator", or the names themselves.
+    "task", "variable", "subproblem", the kind of a portfolio's parts, or the names themselves.
     """
 
     name: str
@@ -90,7 +90,17 @@ _KNOWN = (
         "strategy_share",
         "Which DE strategy made the offspring",
         "share of offspring",
-        entries=("best/1", "rand/1", "current-to-rand/1"),
+        entries="strategy",
+    ),
+    Trace(
+        "mapping_share", "Which mapping moved the migrants", "share of migrants", entries="mapping"
+    ),
+    Trace("source_probability", "Which task the migrants came from", "probability", entries="task"),
+    Trace(
+        "subpopulation_share",
+        "The subpopulations' sizes",
+        "share of members",
+        entries="subpopulation",
     ),
     Trace(
         "label_move_share",
@@ -104,7 +114,7 @@ _KNOWN = (
         "share of offspring",
         entries=("join", "graft", "reorder", "reverse", "shift", "swap"),
     ),
-    Trace("mean_transfer_rate", "The learned rate of transfer", "mean rate"),
+    Trace("mean_transfer_rate", "The rate of transfer", "mean rate"),
     Trace(
         "transfer_rate",
         "The learned rate of copying from each task",
@@ -114,8 +124,8 @@ _KNOWN = (
     Trace("snapshot_share", "Migrants that pass through the snapshots' map", "share of migrants"),
     Trace("mapped_share", "Offspring with a mapped foreign parent", "share of offspring"),
     Trace("centre_share", "Offspring with a foreign centre as a parent", "share of offspring"),
-    Trace("mean_scale_factor", "DE's learned scale factor", "mean F"),
-    Trace("mean_crossover_rate", "DE's learned crossover rate", "mean CR"),
+    Trace("mean_scale_factor", "DE's scale factor", "mean F"),
+    Trace("mean_crossover_rate", "The crossover rate", "mean CR"),
     Trace(
         "children_per_subproblem",
         "Offspring given to each subproblem",

@@ -1,6 +1,7 @@
 """The offspring that are made from one state, as they pass through the loop."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,17 @@ import numpy as np
 from composer import kernels
 from composer.engine.population import Population
 
-BASE, MATE, FIRST_DONOR, SECOND_DONOR, THIRD_DONOR = range(5)
+ALL_PARENTS = BASE, MATE, FIRST_DONOR, SECOND_DONOR, THIRD_DONOR = tuple(range(5))
+_SETTLED_LATER = {
+    "task",
+    "rival",
+    "transferred",
+    "source",
+    "replaced",
+    "success",
+    "placed",
+    "genes",
+}
 
 
 class Outcome(NamedTuple):
@@ -52,7 +63,7 @@ class Batch:
     )  # fmt: skip
 
     genes: np.ndarray
-    migrants: "Migrants"
+    migrants: Any
 
     def __init__(self, task: np.ndarray, rival: np.ndarray, parents: np.ndarray) -> None:
         size = len(task)
@@ -81,7 +92,7 @@ class Batch:
     @property
     def as_bred(self) -> np.ndarray:
         """Whether a child was neither sent away nor replaced: only then can its makers learn."""
-        return (self.task == self.origin) & ~self.replaced
+        return kernels.batches.as_bred(self.task, self.origin, self.replaced)
 
     @property
     def outcomes(self) -> list[Outcome]:
@@ -124,11 +135,17 @@ class Batch:
 
     def by_task(self) -> Iterator[tuple[int, np.ndarray]]:
         """Each task that has children here, with their positions in the batch."""
-        return _groups(self.task)
+        order, groups = kernels.batches.group(self.task)
+        for task, start, stop in groups.tolist():
+            yield task, order[start:stop]
 
     @property
     def evaluated(self) -> np.ndarray:
         return np.arange(len(self.task)) if self._evaluated is None else self._evaluated
+
+    @property
+    def screened(self) -> bool:
+        return self._evaluated is not None
 
     def evaluate_only(self, positions: np.ndarray) -> None:
         self._evaluated = positions
@@ -154,112 +171,56 @@ class Batch:
 
     def part(self, children: np.ndarray) -> "Batch":
         """A copy of the plan for some children, for an operator that makes only those."""
-        part = Batch(self.task[children], self.rival[children], self.parents.take(children, 0))
-        part.transferred, part.local = self.transferred[children], self.local[children]
-        part.neighbours, part.source = self.neighbours, self.source[children]
-        part.whole = self, children
-        if self.pools is not None:
-            part.pools = self.pools[children]
-        if self.extras:
-            part.extras = {name: values[children] for name, values in self.extras.items()}
-        return part
+        return _Part(self, children)
 
     def adopt(self, part: "Batch", children: np.ndarray, columns: dict[str, np.ndarray]) -> None:
         """Take over the extras that such a copy was given. `columns` is the members' extras."""
-        for name, values in part.extras.items():
+        for name, values in vars(part).get("extras", {}).items():
             if name not in self.extras:
                 self.extras[name] = columns[name][self.rival]
             self.extras[name][children] = values
 
     def report_to(self, part: "Batch", children: np.ndarray) -> None:
         """Tell such a copy what became of its children."""
-        part.task, part.rival = self.task[children], self.rival[children]
-        part.transferred, part.replaced = self.transferred[children], self.replaced[children]
-        part.success, part.placed = self.success[children], self.placed[children]
-        part.genes, part.source = self.genes.take(children, axis=0), self.source[children]
+        held = part.__dict__
+        for name in held.keys() & _SETTLED_LATER:
+            del held[name]
         part.whole, part._outcomes = (self, children), None
         if self._evaluated is not None:
             part._evaluated = np.flatnonzero(np.isin(children, self._evaluated))
 
 
-class Migrants:
-    """What one transfer moves in one batch, a row each.
+class _FromWhole:
+    """A column of a part, which is taken from the whole batch when it is first read."""
 
-    children: the position in `batch` of the child that each is for.
-    tasks, partners: that child's task, and the other task that was drawn for it.
-    sources, targets: where each comes from and goes to: the partner and the task, or the reverse.
-    family: how many migrants in a row belong to one child, one for each of `columns`.
-    rows, genes: the migrants in `run.genes`, once they are chosen, and after the mapping its result.
-    originals: where the migrants are copies of children of the batch, their positions, or -1.
-    unmapped, move: for an insertion, the rows before the mapping; maps other migrants' rows too.
-    """
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
 
-    __slots__ = (
-        "batch", "children", "columns", "family", "genes", "originals", "outward", "partners",
-        "move", "replace", "rows", "sources", "targets", "tasks", "unmapped",
-    )  # fmt: skip
-
-    rows: np.ndarray
-    genes: np.ndarray
-    unmapped: np.ndarray
-    move: Callable[[Any, "Migrants", np.ndarray], np.ndarray]
-
-    def __init__(
-        self,
-        batch: Batch,
-        children: np.ndarray,
-        tasks: np.ndarray,
-        partners: np.ndarray,
-        outward: bool = False,
-        replace: bool = False,
-    ) -> None:
-        self.batch, self.children, self.tasks, self.partners = batch, children, tasks, partners
-        self.outward, self.replace = outward, replace
-        self.sources, self.targets = (tasks, partners) if outward else (partners, tasks)
-        self.columns: tuple[int, ...] = (MATE,)
-        self.family = 1
-        self.originals: np.ndarray | None = None
-
-    def __len__(self) -> int:
-        return len(self.children)
-
-    def take(self, positions: np.ndarray) -> "Migrants":
-        """Some of them, which must be whole families."""
-        some = self.children[positions], self.tasks[positions], self.partners[positions]
-        taken = Migrants(self.batch, *some, self.outward, self.replace)
-        taken.columns, taken.family = self.columns, self.family
-        if hasattr(self, "genes"):
-            taken.rows, taken.genes = self.rows[positions], self.genes.take(positions, axis=0)
+    def __get__(self, part: Any, owner: type | None = None) -> Any:
+        if part is None:
+            return self
+        column = getattr(part.whole[0], self._name)
+        taken = part.__dict__[self._name] = (
+            None if column is None else column.take(part.whole[1], 0)
+        )
         return taken
 
-    def for_columns(self, columns: tuple[int, ...]) -> "Migrants":
-        """A family in the place of each."""
-        each, family = self, len(columns)
-        if family > 1:
-            repeated = (a.repeat(family) for a in (self.children, self.tasks, self.partners))
-            each = Migrants(self.batch, *repeated, self.outward, self.replace)  # type: ignore
-        each.columns, each.family = columns, family
-        return each
 
-    def by_pair(self) -> Iterator[tuple[int, int, np.ndarray]]:
-        """Each source and target that occur together, with the positions of their migrants."""
-        for target, group in _groups(self.targets):
-            for source, positions in _groups(self.sources[group]):
-                yield source, target, group[positions]
+class _Part(Batch):
+    """Most operators read few columns, so copying all would cost more than their work."""
 
-    @property
-    def intact(self) -> np.ndarray:
-        """In `learn`: whether no other transfer has since sent the child away or replaced it."""
-        batch = self.batch
-        return kernels.batches.intact(
-            self.children, self.targets, batch.task, batch.replaced, self.replace
-        )
+    task, origin, rival, parents, local, pools = (_FromWhole() for _ in range(6))  # type: ignore[assignment]
+    transferred, source, replaced, success, placed, genes = (_FromWhole() for _ in range(6))  # type: ignore[assignment]
 
+    def __init__(self, whole: Batch, children: np.ndarray) -> None:
+        self.whole, self.neighbours = (whole, children), whole.neighbours
+        self.notes, self._outcomes, self._evaluated = {}, [], None
+        self.task, self.parents = whole.task[children], whole.parents.take(children, 0)
 
-def _groups(values: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
-    order, groups = kernels.batches.group(values)
-    for value, start, stop in groups.tolist():
-        yield value, order[start:stop]
+    @cached_property
+    def extras(self) -> dict[str, np.ndarray]:
+        whole, children = self.whole
+        return {name: values[children] for name, values in whole.extras.items()}
 
 
 class Offspring:

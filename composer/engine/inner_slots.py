@@ -4,7 +4,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from composer.engine.batch import MATE, Batch, Migrants, Offspring
+from composer.engine.batch import MATE, Batch, Offspring
+from composer.engine.migrants import Migrants
 from composer.engine.run import Run
 from composer.engine.slots import Component
 from composer.kernels.mating import chosen

@@ -26,11 +26,11 @@ class Lineage:
 
     def observe(self, batch: Batch) -> None:
         columns = _COLUMNS(batch)
-        if len(rows := batch.evaluated) < len(batch.task):
-            columns = tuple(column[rows] for column in columns)
+        if batch.screened:
+            columns = tuple(column[batch.evaluated] for column in columns)
         if self._tasks == 2:
             task, success, transferred = columns[:3]
-            kernels.batches.tally(self._open, task, task ^ transferred, success)
+            kernels.batches.tally_two_tasks(self._open, task, transferred, success)
             return
         self._waiting.append(columns)
         self._waiting_count += len(batch.task)

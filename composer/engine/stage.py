@@ -77,6 +77,8 @@ class Stage:
     def learn(self, run: Run, batch: Batch) -> None:
         for part, state in self._learners:
             part.learn(run, state, batch)
+        # These point back at the batch, whose memory would otherwise wait for a collection.
+        batch.notes, batch.migrants = {}, None
 
     def traces(self, run: Run) -> dict[str, np.ndarray]:
         traces = merged_traces(part.trace(run, state) for part, state in self._parts)

@@ -31,9 +31,9 @@ def prepared(part: Any) -> Any:
     """A component as one stage of a run calls it."""
     module = type(part).__module__
     manages_its_parts = module.startswith("composer.") and hasattr(part, "inner_parts")
-    if module != __name__ and not manages_its_parts:
-        if held := {name: v for name, v in parameters_of(part).items() if _needs_care(v)}:
-            part = _supervised(part, held)
+    held = {name: value for name, value in parameters_of(part).items() if _needs_care(value)}
+    if held and module != __name__ and not manages_its_parts:
+        part = _supervised(part, held)
     return with_constraints(part, prepared)
 
 
@@ -41,12 +41,12 @@ def _needs_care(value: Any) -> bool:
     return any(part.slot != "selection.constraints" for part in components_in(value))
 
 
-def copy_with(part: Any, hooks: dict[str, Any], **values: Any) -> Any:
-    """A copy of a component, of a subclass that has these hooks."""
+def copy_with(part: Any, members: dict[str, Any], values: dict[str, Any]) -> Any:
+    """A copy of a component, with these values, of a subclass that has these members."""
     cls = type(part)
     # Of this module, so that the copy is not supervised a second time.
     names = {"__module__": __name__, "__qualname__": cls.__qualname__}
-    twin: Any = object.__new__(type(cls.__name__, (cls,), hooks | names))
+    twin: Any = object.__new__(type(cls.__name__, (cls,), names | members))
     fields = [field.name for field in getattr(cls, "__attrs_attrs__", ())]
     own = {name: getattr(part, name) for name in fields if hasattr(part, name)}
     for name, value in (getattr(part, "__dict__", {}) | own | values).items():
@@ -65,7 +65,7 @@ class _InnerPart:
         names = [name for name in hook_names(type(part)) if name not in _BEFORE_START]
         self.hooks = [name for name in names if defines(self._part, name)]
         noting = {name: self._noting(name) for name in self.hooks}
-        self.stand_in = copy_with(self._part, noting | {"start": self._started_by_holder})
+        self.stand_in = copy_with(self._part, noting | {"start": self._started_by_holder}, {})
 
     def _started_by_holder(self, run: Run) -> Any:
         self._holder_starts = True
@@ -143,7 +143,7 @@ def _supervised(holder: Any, held: dict[str, Any]) -> Any:
         return of_parts | type(holder).trace(self, run, state)
 
     values = {name: stand_in(name, value) for name, value in held.items()}
-    return copy_with(holder, {"start": start, "learn": learn, "trace": trace}, **values)
+    return copy_with(holder, {"start": start, "learn": learn, "trace": trace}, values)
 
 
 def unforwarded(holder: Any, part: Component) -> str:

@@ -32,6 +32,22 @@ def group(task: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 @kernel
+def group_pairs(sources: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Positions in order of their pair, and a row (source, target, start, stop) for each pair."""
+    count, keys = 0, np.empty(len(sources), np.int64)
+    for source in sources:
+        count = max(count, source + 1)
+    for i in range(len(keys)):
+        keys[i] = targets[i] * count + sources[i]
+    order, groups = group(keys)
+    pairs = np.empty((len(groups), 4), np.int64)
+    for k in range(len(groups)):
+        pairs[k, 0], pairs[k, 1] = groups[k, 0] % count, groups[k, 0] // count
+        pairs[k, 2], pairs[k, 3] = groups[k, 1], groups[k, 2]
+    return order, pairs
+
+
+@kernel
 def decode(
     genes: np.ndarray, rows: np.ndarray, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray
 ) -> np.ndarray:
@@ -97,6 +113,14 @@ def are_pools(pools: np.ndarray, task: np.ndarray, size: int) -> bool:
                 for earlier in range(k):
                     sound &= pools[i, earlier] != pools[i, k] and pools[i, earlier] != -1
     return sound
+
+
+@kernel
+def as_bred(task: np.ndarray, origin: np.ndarray, replaced: np.ndarray) -> np.ndarray:
+    result = np.empty(len(task), np.bool_)
+    for i in range(len(task)):
+        result[i] = (task[i] == origin[i]) & ~replaced[i]
+    return result
 
 
 @kernel
@@ -178,6 +202,15 @@ def move(column: np.ndarray, of_children: np.ndarray, arrivals: np.ndarray, star
         if arrivals[row] >= 0:
             for j in range(column.shape[1]):
                 column[start + row, j] = of_children[arrivals[row], j]
+
+
+@kernel
+def tally_two_tasks(
+    counts: np.ndarray, task: np.ndarray, transferred: np.ndarray, success: np.ndarray
+) -> None:
+    """Count children by [task, the task that they drew on, success]."""
+    for i in range(len(task)):
+        counts[task[i], task[i] ^ np.int64(transferred[i]), np.int64(success[i])] += 1
 
 
 @kernel

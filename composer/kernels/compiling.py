@@ -42,6 +42,12 @@ class Kernel:
         return self.function.__qualname__
 
 
+class InnerKernel(Kernel):
+    def __call__(self, *arguments: Any) -> None:
+        """It has no wrapper for Python, so the call would crash the process."""
+        raise TypeError(f"{self.function.__name__} can only be called by a kernel.")
+
+
 class Intrinsic:
     """One of Numba's own functions, named as `module:function`, for kernels to call."""
 
@@ -66,7 +72,7 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function, **options: Any) -> Function:
     """Compile a function that only kernels call, which is quicker."""
-    return cast(Function, Kernel(function, no_cpython_wrapper=True, **options))
+    return cast(Function, InnerKernel(function, no_cpython_wrapper=True, **options))
 
 
 def inlined(function: Function) -> Function:

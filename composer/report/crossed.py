@@ -54,7 +54,7 @@ class Crossing:
 def cross(
     comparison: Comparison, factors: Sequence[str], experiment: Mapping[str, Any]
 ) -> Crossing:
-    """Arrange the variants by `factors`: axes of the experiment's `cross`, or else keys of parts."""
+    """Arrange the variants by `factors`: axes of the experiment's `cross`, or keys of parts."""
     from composer.config.overrides import dotted
     from composer.config.tree import choices
 

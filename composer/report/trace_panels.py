@@ -18,6 +18,12 @@ from composer.report.progress import Progress
 from composer.report.scores import Case
 
 _MOST_TASKS_APART = 4
+_PORTFOLIOS = {
+    "operator": "reproduction",
+    "strategy": "strategy",
+    "mapping": "mapping",
+    "subpopulation": "selection",
+}
 _MOST_NAMES = 11  # On the axis of a map.
 
 Series = tuple[np.ndarray, np.ndarray]  # The evaluations, and values by [moment, task, ...].
@@ -36,7 +42,12 @@ def figures(
     for trace in map(described, [name for name in {**KNOWN, **present} if name in present]):
         together = {}
         for variant, went in progress.items():
-            values = _telling(trace, went.traces.get(trace.name), len(tasks))
+            given = went.traces.get(trace.name)
+            if given is not None and given.shape[1:2] != (len(tasks),) and variant in methods:
+                of_run = went.evaluations, given.reshape(len(given), 1, -1)
+                entries = [str(number + 1) for number in range(given[0].size)]
+                yield trace, _alone(trace, variant, of_run, ["the whole run"], entries)
+            values = _telling(trace, given, len(tasks))
             if values is None:
                 continue
             if few and values.ndim == 2:
@@ -68,11 +79,20 @@ def _entry_names(
         names = [case.task.name for case in cases]
     elif trace.entries == "variable":
         names = dict.fromkeys(name for case in cases for name in case.task.variable_names)
-    elif trace.entries == "operator":
-        names = method.get("reproduction", {}).get("parts", ())
+    elif trace.entries in _PORTFOLIOS:
+        names = _portfolio(method, _PORTFOLIOS[trace.entries])
     if isinstance(names, str) or len(names) != count:
         return [str(number + 1) for number in range(count)]
     return list(names)
+
+
+def _portfolio(method: Mapping[str, Any], field: str) -> list[str]:
+    """The parts of the first portfolio under a key of this name."""
+    from composer.config.tree import choices
+
+    held = [key.rpartition(".parts.") for key in choices(dict(method))]
+    held = [each for each in held if each[0].endswith(field) and "." not in each[2]]
+    return [name for holder, _, name in held if holder == held[0][0]]
 
 
 def _alone(

@@ -1,5 +1,7 @@
 """Reproduction operators: how children are made."""
 
+from composer.compat.modules import keep_modules
+from composer.reproduction import presets
 from composer.reproduction.de import De
 from composer.reproduction.opposition import Opposition
 from composer.reproduction.pcm_es import PcmEs
@@ -21,3 +23,5 @@ __all__ = [
     "Sbx",
     "SwarmDe",
 ]
+
+keep_modules(__name__, presets)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from composer import Batch, Bounds, Run, papers, register
+from composer import Batch, Bounds, Run, papers
+from composer.composition.registry import register
 
 
 @register("reproduction.bounds", "clip")

@@ -33,7 +33,7 @@ class Exponential(Binomial):
         self, run: Run, state: None, batch: Batch, mutants: np.ndarray, rates: np.ndarray
     ) -> np.ndarray:
         uses, counts = run.space.uses[batch.task], run.space.free_counts[batch.task, None]
-        lengths = run.rng.geometric(np.clip(1 - rates, 1e-12, 1))[:, None]
+        lengths = run.rng.geometric(np.clip(1 - rates, 1e-12, 1), len(batch))[:, None]
         places = (uses.cumsum(axis=1) + run.rng.integers(counts)) % counts
         return np.where(uses & (places < lengths), mutants, run.genes[self.partners(batch)])
 

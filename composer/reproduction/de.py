@@ -15,6 +15,7 @@ from composer.blocks import (
     optional,
     part,
 )
+from composer.kernels.batches import clip
 from composer.reproduction import bounds, crossover, strategy
 
 _MUTATION_INDEX = 20.0
@@ -45,18 +46,24 @@ class DifferentialEvolution(Composite, Reproduction):
         return {}
 
     def reproduce(self, run: Run, state: Any, batch: Batch) -> np.ndarray:
-        parts, shape = self.inner_states(run, state), (len(batch), run.space.width)
-        factors = parts.scale_factor.for_each_child(run, batch)
-        rates = parts.crossover_rate.for_each_child(run, batch)
+        parts = self.inner_states(run, state)
         making, repairing, crossing = parts.strategy, parts.bounds, parts.crossover
-        genes = np.ascontiguousarray(making.part.mutants(run, making.state, batch, factors), float)
-        if genes.shape != shape:
-            raise ComposerError(f"{making.part!r} made genes of shape {genes.shape}, not {shape}.")
+        # Built-in parts also take one value for all children, and are known to keep their shapes.
+        if making.built_in and crossing.built_in:
+            factors = parts.scale_factor.values(run, batch)
+            rates = parts.crossover_rate.values(run, batch)
+            genes = making.part.mutants(run, making.state, batch, factors)
+        else:
+            factors = parts.scale_factor.for_each_child(run, batch)
+            rates = parts.crossover_rate.for_each_child(run, batch)
+            genes = np.array(making.part.mutants(run, making.state, batch, factors), np.float64)
+            run.space.checked(genes.copy(), len(batch), making.part)
         repairing.part.repair(run, repairing.state, batch, genes)
-        genes = run.space.checked(genes, shape[0], making.part)
+        if not clip(genes):
+            raise ComposerError(f"{making.part!r} or {repairing.part!r} made genes that are NaN.")
         genes = crossing.part.cross(run, crossing.state, batch, genes, rates)
         if not crossing.built_in:
-            genes = run.space.checked(genes, shape[0], crossing.part)
+            genes = run.space.checked(genes, len(batch), crossing.part)
         if parts.mutations.part:
             index = _MUTATION_INDEX if self.mutation_index is None else self.mutation_index
             mutate(run, batch.task, genes, index, parts.mutations.values(run, batch))

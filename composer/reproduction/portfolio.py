@@ -55,7 +55,9 @@ class Portfolio(Composite, Reproduction):
             offspring = np.empty((len(batch), run.space.width))
             for each, children, plan in state.split(run, batch):
                 genes = each.part.reproduce(run, each.state, plan)
-                offspring[children] = run.space.checked(genes, len(children), each.part)
+                if not each.built_in:
+                    genes = run.space.checked(genes, len(children), each.part)
+                offspring[children] = genes
         else:
             offspring = run.genes.take(batch.base, axis=0)
         if state.moves is not None:

@@ -146,7 +146,7 @@ class Sade(DifferentialEvolution):
 @register("reproduction", "membrane_de")
 @attrs.frozen(kw_only=True)
 class MembraneDe(DifferentialEvolution):
-    """A third of the children each by best/1, rand/1 and current-to-rand/1, then SBX with the base."""
+    """A third of the children each by best/1, rand/1 and current-to-rand/1, then SBX."""
 
     paper = papers.EMT_MOMIEA
     _SBX = ("crossover_index", "child_of", "swap_crossed", "gene_by_gene")

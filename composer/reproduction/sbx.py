@@ -18,8 +18,8 @@ from composer.blocks import (
 from composer.blocks.mutation import mutated
 from composer.kernels.compiling import Intrinsic, inlined, kernel
 from composer.kernels.mating import of_child
+from composer.kernels.powers import power
 from composer.kernels.random import below, bits_at, reserve, uniform, uniform_at
-from composer.reproduction.powers import power
 
 _SAME_GENE = 1e-14
 _GATHERED = 512

@@ -36,7 +36,7 @@ class Current1(Strategy):
     """base + F (mate − a)."""
 
     paper = papers.MOEAD_DE
-    steps_from = (MATE, _A)
+    steps_from: ClassVar[tuple[int, ...]] = (MATE, _A)
     terms: ClassVar[tuple[int, ...]] = (BASE, MATE, _A, BASE, BASE)
 
     def mutants(self, run: Run, state: Any, batch: Batch, factors: np.ndarray) -> np.ndarray:
@@ -104,7 +104,8 @@ class CurrentToPbest1(CurrentToBest1):
 
     def learn(self, run: Run, state: Any, batch: Batch) -> None:
         if (rivals := batch.notes.get(id(state))) is not None:
-            _archive(run.stream, *state, rivals, batch.task, batch.success & batch.as_bred)
+            beaten, filled = state
+            _archive(run.stream, beaten, filled, rivals, batch.task, batch.success & batch.as_bred)
 
 
 @register("reproduction.strategy", "equal_shares")
@@ -124,7 +125,9 @@ class EqualShares(Composite, Strategy):
     def mutants(self, run: Run, state: Any, batch: Batch, factors: np.ndarray) -> np.ndarray:
         genes = np.empty((len(batch), run.space.width))
         for each, children, plan in self.inner_states(run, state).split(run, batch):
-            genes[children] = each.part.mutants(run, each.state, plan, factors[children])
+            genes[children] = each.part.mutants(
+                run, each.state, plan, factors.take(children, mode="clip")
+            )
         return genes
 
 
@@ -140,6 +143,7 @@ class Portfolio(BySuccess, EqualShares):
         return Alternatives(run, self, SuccessShares(weights, self, POOLED))
 
     def learn(self, run: Run, state: Any, batch: Batch) -> None:
+        """Unlike the inherited one, it has work to do even if no part learns."""
         super().learn(run, state, batch)
 
     def trace(self, run: Run, state: Any) -> dict[str, np.ndarray]:

@@ -29,8 +29,8 @@ class FeasibilityFirst(Constraints):
 class Epsilon(Constraints):
     """A violation up to ε counts as none, so the search may cross infeasible regions early on.
 
-    The unit of `level` is the median violation of a task's first infeasible points. Let it end at 0,
-    or the last population may have no feasible point.
+    The unit of `level` is the median violation of a task's first infeasible points. Let it end at
+    0, or the last population may have no feasible point.
     """
 
     paper = papers.TAKAHAMA

@@ -10,13 +10,13 @@ from composer.engine.batch import Offspring
 from composer.engine.population import Population
 from composer.engine.run import Run
 from composer.engine.slots import Selection
-from composer.kernels.compiling import inlined, kernel
+from composer.kernels.compiling import inlined, inner, kernel
 from composer.kernels.decomposition import factors, is_penalty, tchebycheff
 from composer.kernels.random import below
 from composer.selection.constraints import constraints_field
 
 _FAR_OUTSIDE, _CLEAR_LEAD = 1e4, 0.1  # In units of the reach.
-_NO_POOLS = np.empty((0, 0), np.int64)
+_NO_POOLS, _NO_UNITS = np.empty((0, 0), np.int64), np.empty(0)
 
 
 @register("selection", "tchebycheff")
@@ -44,22 +44,25 @@ class Tchebycheff(Selection):
     def select(
         self, run: Run, state: None, population: Population, children: Offspring
     ) -> tuple[np.ndarray, np.ndarray]:
-        batch, points = children.batch, children.joined()
-        if self.normalize:
-            units = widened(
-                population.scale, *points, population.ideal, population.ordinary, run.size
-            )
-        else:
-            units = np.ones(len(population.ideal))
+        batch, start, ideal = children.batch, population.start, population.ideal
+        points, units = children.joined(), population.scale if self.normalize else _NO_UNITS
+        weighing: Any = (
+            population.weights,
+            self.weighting == "divide",
+            ideal,
+            units,
+            population.ordinary,
+        )
         return replace_subproblems(
             run.stream,
             *points,
-            population.ideal,
-            factors(population.weights, units, self.weighting == "divide"),
-            children.rival,
-            batch.local[children.rows],
+            *weighing,
+            children.rows,
+            start,
+            batch.rival,
+            batch.local,
             population.neighbourhoods(max(batch.neighbours, 1)),
-            _NO_POOLS if batch.pools is None else batch.pools[children.rows] - population.start,
+            _NO_POOLS if batch.pools is None else batch.pools[children.rows] - start,
             self._replacements(run),
         )
 
@@ -69,7 +72,7 @@ class Tchebycheff(Selection):
         return self.replacements
 
 
-@kernel
+@inner
 def widened(
     reach: np.ndarray,
     objectives: np.ndarray,
@@ -121,8 +124,13 @@ def replace_subproblems(
     stream: np.ndarray,
     objectives: np.ndarray,
     violation: np.ndarray,
+    weights: np.ndarray,
+    divide: bool,
     ideal: np.ndarray,
-    factor: np.ndarray,
+    reach: np.ndarray,
+    ordinary: np.ndarray,
+    rows: np.ndarray,
+    start: int,
     rival: np.ndarray,
     local: np.ndarray,
     neighbourhoods: np.ndarray,
@@ -132,8 +140,12 @@ def replace_subproblems(
     """Let each child in turn take over a few of the subproblems that it solves better.
 
     Drawing from all that it beats equals visiting them in random order, with fewer draws.
+    `rows` are the children's positions in the batch's `rival` and `local`.
     """
-    size = len(factor)
+    size, units = len(weights), np.ones(len(ideal))
+    if len(reach):
+        units = widened(reach, objectives, violation, ideal, ordinary, size)
+    factor = factors(weights, units, divide)
     incumbent, beaten = np.empty(size, np.int64), np.empty(size, np.int64)
     held_value, held_violation = np.empty(size), np.empty(size)
     columns, values = np.empty((len(ideal), size)), np.empty(size)
@@ -142,14 +154,14 @@ def replace_subproblems(
         held_value[i] = tchebycheff(objectives, i, ideal, factor, i)
         for m in range(len(ideal)):
             columns[m, i] = factor[i, m]
-    success = np.zeros(len(rival), np.bool_)
-    for child in range(len(rival)):
+    success = np.zeros(len(rows), np.bool_)
+    for child in range(len(rows)):
         point, found = size + child, 0
         level = violation[point]
         confined = pools.size > 0 and pools[child, 0] >= 0
-        if confined or local[child]:
+        if confined or local[rows[child]]:
             for k in range(pools.shape[1] if confined else neighbourhoods.shape[1]):
-                i = pools[child, k] if confined else neighbourhoods[rival[child], k]
+                i = pools[child, k] if confined else neighbourhoods[rival[rows[child]] - start, k]
                 if i < 0:
                     break
                 beaten[found] = i

@@ -1,5 +1,7 @@
 """Transfers: how what one task has found reaches another."""
 
+from composer.compat.modules import keep_modules
+from composer.transfer import presets
 from composer.transfer.chain import Chain
 from composer.transfer.composed import Composed
 from composer.transfer.direction import Direction
@@ -55,3 +57,5 @@ __all__ = [
     "Tlc",
     "Winners",
 ]
+
+keep_modules(__name__, presets)

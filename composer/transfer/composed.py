@@ -19,7 +19,11 @@ class Pipeline(InnerStates):
         )
         self._maps = defines(self.mapping.part, "map")
         self._by_source = getattr(self.rate.part, "by_source", False)
-        self._columns = tuple(self.insertion.part.columns(run))
+        self._columns = tuple((how := self.insertion.part).columns(run))
+        # A child that is sent away as it is needs no copy.
+        own_genes = how.outward and getattr(self.members.part, "are_children", False)
+        self._fetches = self._maps or not (own_genes and self.insertion.built_in)
+        self._needs_genes = self._maps or not self.insertion.built_in
 
     def migrants(self, run: Run, batch: Batch) -> Migrants:
         """Draw who gets a migrant and from where, then pick those and move them."""
@@ -28,23 +32,26 @@ class Pipeline(InnerStates):
             partners = self._partners(run, batch.task)
             batch.migrants = Migrants(batch, np.arange(len(batch)), batch.task, partners)
         children = how.choose(run, self.insertion.state, batch, self.rate.values(run, batch))
-        if how.replaces:
+        if how.replaces and self._fetches and len(children):
             children = children[~batch.replaced[children]]
-        tasks = batch.task[children]
-        partners = self._partners(run, tasks) if partners is None else partners[children]
-        by_child = Migrants(batch, children, tasks, partners, how.outward, how.replaces)
+        tasks = drawn = children
+        if count := len(children):
+            tasks = batch.task[children]
+            drawn = self._partners(run, tasks) if partners is None else partners[children]
+        by_child = Migrants(batch, children, tasks, drawn, how.outward, how.replaces)
         migrants = by_child.for_columns(self._columns)
         batch.notes[self] = by_child, migrants
-        migrants.unmapped = rows = self._rows(run, migrants)
-        migrants.move = self.move
-        self.move(run, migrants, rows)
-        if not how.marks_transferred:
+        if self._fetches:
+            migrants.move, migrants.unmapped = (
+                self.move,
+                self._rows(run, migrants) if count else tasks,
+            )
+            self.move(run, migrants, migrants.unmapped)
+        if count and not how.marks_transferred:
             credit(batch, children, by_child.sources)
         return migrants
 
     def _partners(self, run: Run, tasks: np.ndarray) -> np.ndarray:
-        if not len(tasks):
-            return tasks
         partners = self.source.part.choose(run, self.source.state, tasks)
         if not self.source.built_in:
             partners = _indices(partners, len(tasks), run.task_count, self.source.part, "task")
@@ -55,8 +62,6 @@ class Pipeline(InnerStates):
         return partners
 
     def _rows(self, run: Run, migrants: Migrants) -> np.ndarray:
-        if not len(migrants):
-            return migrants.children
         rows = self.members.part.choose(run, self.members.state, migrants)
         if not self.members.built_in:
             rows = _indices(rows, len(migrants), len(run.genes), self.members.part, "row")
@@ -68,7 +73,9 @@ class Pipeline(InnerStates):
         return rows
 
     def move(self, run: Run, migrants: Migrants, rows: np.ndarray) -> np.ndarray:
-        migrants.rows, migrants.genes = rows, run.genes.take(rows, axis=0)
+        migrants.rows = rows
+        if self._needs_genes:
+            migrants.genes = run.genes.take(rows, 0)
         if self._maps and len(rows):
             genes = self.mapping.part.map(run, self.mapping.state, migrants)
             migrants.genes = run.space.checked(genes, len(rows), self.mapping.part)

@@ -19,8 +19,8 @@ from composer.blocks import (
     one_thread,
     value_of,
 )
+from composer.blocks.clusters import Clusters, dot, turned
 from composer.kernels.mating import chosen, roulette
-from composer.transfer.clusters import Clusters, dot, turned
 
 _FAR = 10.0  # The distance from a cluster that has no axes.
 _NO_SPREAD, _FLAT = 1e-30, 1e-6

@@ -1,6 +1,7 @@
 import attrs
 
-from composer import Transfer, register
+from composer import Transfer
+from composer.composition.registry import register
 
 
 @register("transfer", "none")

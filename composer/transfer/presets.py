@@ -1,5 +1,6 @@
 """Published transfers, each as five parts. Any of those can be replaced or changed in place."""
 
+from functools import partial
 from typing import Any
 
 import attrs
@@ -13,6 +14,7 @@ from composer.transfer.composed import Composed
 
 Parts = dict[str, Any]
 _RMP = "probability that parents of two tasks cross (rmp)"
+_NO_FADING: Parts = {"memory": 1e6, "power": 1}
 _MUTATION_INDEX = "distribution index of polynomial mutation (η_m)"
 
 
@@ -58,7 +60,7 @@ class Routing(Composed):
 @register("transfer", "imcv")
 @attrs.frozen(kw_only=True)
 class Imcv(Composed):
-    """Each gene of a mate comes from a source task with its own probability, learned from success."""
+    """Each gene of a mate comes from a source task with its own learned probability."""
 
     paper = papers.EMT_MOMIEA
     preset_parameters = {"insertion": ("transfer_rate", "most_rate", "adaptive")}
@@ -157,7 +159,7 @@ class MeanRatio(Composed):
 @register("transfer", "aligned_mate")
 @attrs.frozen(kw_only=True)
 class AlignedMate(Composed):
-    """Each individual carries how often its mate is foreign (TR), and whether it is aligned (KP)."""
+    """Each individual carries how often its mate is foreign (TR), and if it is aligned (KP)."""
 
     paper = papers.MTDE_MKTA
     preset_parameters = {"rate": ("reset_rate",), "mapping": ("reset_rate", "learning_rate")}
@@ -165,18 +167,19 @@ class AlignedMate(Composed):
     learning_rate: float = probability(0.5, "weight of the newest generation in μ and σ")
 
     def own_parts(self) -> Parts:
-        carried = control.SelfAdaptive(reset_rate=self.reset_rate, column="foreign_mate_rate")
+        carried: Any = partial(control.SelfAdaptive, reset_rate=self.reset_rate)
         ways = mapping.Portfolio(
             parts=(mapping.ShiftScale(learning_rate=self.learning_rate), mapping.Identity()),
-            pick=attrs.evolve(carried, noise="wrapped", column="foreign_mate_kind"),
+            pick=carried(noise="wrapped", column="foreign_mate_kind"),
         )
-        return {"rate": carried, "members": members.Random(), "mapping": ways}
+        when = carried(column="foreign_mate_rate")
+        return {"rate": when, "members": members.Random(), "mapping": ways}
 
 
 @register("transfer", "selective")
 @attrs.frozen(kw_only=True)
 class Selective(Composed):
-    """Each task learns whose parents help it, as they are or aligned, and drops those that do not."""
+    """Each task learns whose parents help it, as they are or aligned, and drops the others."""
 
     preset_parameters = {
         "rate": ("most_rate", "least_rate", "memory"),
@@ -197,11 +200,11 @@ class Selective(Composed):
         super().__attrs_post_init__()
 
     def own_parts(self) -> Parts:
-        limits: Any = {"min_rate": self.least_rate, "max_rate": self.most_rate}
+        rule: Parts = {"memory": self.memory}
         return {
-            "rate": rate.Success(memory=self.memory, **limits),
-            "source": source.Success(memory=self.memory),
-            "mapping": mapping.Portfolio(memory=self.memory) if self.align else mapping.Identity(),
+            "rate": rate.Success(min_rate=self.least_rate, max_rate=self.most_rate, **rule),
+            "source": source.Success(**rule),
+            "mapping": mapping.Portfolio(**rule) if self.align else mapping.Identity(),
             "insertion": insertion.Parents(),
         }
 
@@ -275,7 +278,7 @@ class KernelMap(Composed):
 
     def own_parts(self) -> Parts:
         maps = mapping.Polynomial(snapshots=self.segments), mapping.Polynomial()
-        either = mapping.Portfolio(parts=maps, memory=1e6, power=1)
+        either = mapping.Portfolio(parts=maps, **_NO_FADING)
         when, best = rate.Periodic(period=self.period, migrants=self.migrants), members.Best
         one = _migration(rate.Periodic(period=1, migrants=1, first=0), best(among=1), None)
         return _migration(when, best(among=self.migrants), either) | {"also": Composed(**one)}
@@ -350,7 +353,7 @@ class Symbiosis(Composed):
 @register("transfer", "divergence")
 @attrs.frozen(kw_only=True)
 class Divergence(Composed):
-    """Now and then a whole generation crosses with one source, drawn by likeness and past reward."""
+    """Now and then a whole generation crosses with one source, drawn by likeness and reward."""
 
     paper = papers.MO_MATDE
     preset_parameters = {
@@ -395,7 +398,7 @@ class Manifold(Composed):
 
     def own_parts(self) -> Parts:
         fit = {"clusters": self.clusters, "rounds": self.rounds}
-        rule = {"learning_rate": self.learning_rate, "delay": self.delay, "memory": 1e6, "power": 1}
+        rule = {"learning_rate": self.learning_rate, "delay": self.delay} | _NO_FADING
         maps = mapping.LocalPca(mutation_index=self.mutation_index, **fit), mapping.Centre(**fit)
         return {
             "rate": rate.Proportional(odds=2, **rule),

@@ -18,7 +18,9 @@ class Places:
     """Each child's place among its task's latest population's worth of children, in (0, 1]."""
 
     def __init__(self, run: Run) -> None:
-        self._recent = [(p.objectives.copy(), p.violation.copy()) for p in run.populations]
+        self._recent: list[Any] = [
+            (p.objectives.copy(), p.violation.copy()) for p in run.populations
+        ]
 
     def see(self, run: Run, batch: Batch) -> None:
         for outcome in batch.outcomes if self not in batch.notes else ():
@@ -79,7 +81,8 @@ class SymbiosisRate(Relations, Rate):
     """With probability R = G / (G + B), a share R of a batch's children get a migrant.
 
     A child is graded by its place among its task's latest children. A migrant adds to its source's
-    G if it is good. It adds to B if it is bad here and at home, or neutral here and not good at home.
+    G if it is good. It adds to B if it is bad here and at home, or neutral here and not good at
+    home.
     """
 
     by_source = True

@@ -21,8 +21,7 @@ class Offspring(Insertion):
 
     def redirect(self, run: Run, state: Any, batch: Batch, migrants: Migrants) -> None:
         if len(migrants):
-            free = ~batch.replaced[migrants.children]  # An earlier transfer may have come between.
-            batch.replace(migrants.children[free], migrants.genes[free])
+            batch.replace(migrants.children, run.genes.take(migrants.rows, 0))
 
 
 @register("transfer.insertion", "offspring_and_mates")
@@ -30,6 +29,7 @@ class OffspringAndMates(Offspring):
     """The migrant takes the place of the child, and joins its generation's mating pool."""
 
     paper = papers.EMT_MPM
+    marks_transferred = True
 
     def start(self, run: Run) -> dict[int, tuple[int, np.ndarray, int]]:
         """By task: its generation, the genes of that one's migrants, and their last source."""
@@ -40,27 +40,38 @@ class OffspringAndMates(Offspring):
             now, (arrived,) = run.populations[task].generation, (migrants.tasks == task).nonzero()
             then, pool, source = state.get(task, (-1, None, -1))
             if len(arrived):
-                new, source = migrants.genes.take(arrived, axis=0), migrants.sources[arrived[-1]]
+                new, source = (
+                    run.genes.take(migrants.rows[arrived], 0),
+                    migrants.sources[arrived[-1]],
+                )
                 pool = np.concatenate((pool, new)) if then == now else new
                 state[task] = now, pool, source
             if len(arrived) or then == now:
-                mated = _join(run.stream, batch.parents, children, run.lend(pool), run.size)
-                batch.transferred[mated], batch.source[mated] = True, source
-        batch.source[migrants.children] = migrants.sources
+                marks = batch.transferred, batch.source, source
+                _join(run.stream, batch.parents, children, run.lend(pool), run.size, *marks)
+
+    def redirect(self, run: Run, state: Any, batch: Batch, migrants: Migrants) -> None:
+        free = ~batch.replaced[migrants.children]  # An earlier transfer may have come between.
+        batch.replace(children := migrants.children[free], run.genes.take(migrants.rows[free], 0))
+        batch.source[children] = migrants.sources[free]
 
 
 @kernel
 def _join(
-    stream: np.ndarray, parents: np.ndarray, children: np.ndarray, lent: np.ndarray, size: int
-) -> np.ndarray:
-    """Each mate is a lent row as often as if the population had grown by those. Returns whose."""
-    mated, found = np.empty(len(children), np.int64), 0
+    stream: np.ndarray,
+    parents: np.ndarray,
+    children: np.ndarray,
+    lent: np.ndarray,
+    size: int,
+    transferred: np.ndarray,
+    sources: np.ndarray,
+    source: int,
+) -> None:
+    """Each mate is a lent row as often as if the population had grown by those."""
     for child in children:
         pick = below(stream, size + len(lent)) - size
         if pick >= 0:
-            parents[child, MATE], mated[found] = lent[pick], child
-            found += 1
-    return mated[:found]
+            parents[child, MATE], transferred[child], sources[child] = lent[pick], True, source
 
 
 @register("transfer.insertion", "crossed_with_rival")
@@ -90,5 +101,6 @@ class Send(Insertion):
 
     def redirect(self, run: Run, state: None, batch: Batch, migrants: Migrants) -> None:
         if len(migrants):
-            batch.genes[migrants.children] = migrants.genes
+            if hasattr(migrants, "rows"):  # Otherwise each is the child as it was bred.
+                batch.genes[migrants.children] = run.genes.take(migrants.rows, 0)
             run.send(batch, migrants.children, migrants.targets)

@@ -1,8 +1,10 @@
+from typing import Any
+
 import attrs
 import numpy as np
 
 from composer import Batch, Insertion, Migrants, Run, papers, register
-from composer.blocks import BASE, kernel, probability, switch
+from composer.blocks import BASE, MATE, kernel, probability, switch
 from composer.kernels.random import reserve, uniform_at
 
 
@@ -41,11 +43,10 @@ class MateGenes(Insertion):
         return np.arange(len(batch)) if everyone else super().choose(run, state, batch, rates)
 
     def swap_parents(self, run: Run, state: GeneRates, batch: Batch, migrants: Migrants) -> None:
-        children, rates = migrants.children, (state.values, state.shared, run.space.uses)
-        own = run.genes.take(batch.mate[children], axis=0)
-        foreign = _mix(run.stream, own, migrants.genes, migrants.tasks, migrants.sources, *rates)
-        batch.notes[state] = foreign
-        batch.mate[children], batch.source[children] = run.lend(own), migrants.sources
+        pairs = batch.parents, migrants.children, migrants.rows, migrants.tasks, migrants.sources
+        rates = state.values, state.shared, run.space.uses
+        mates, batch.notes[state] = _mix(run.stream, run.genes, batch.source, *pairs, *rates)
+        batch.mate[migrants.children] = run.lend(mates)
 
     def redirect(self, run: Run, state: GeneRates, batch: Batch, migrants: Migrants) -> None:
         made = batch.genes, batch.parents, batch.transferred, migrants.children
@@ -53,9 +54,9 @@ class MateGenes(Insertion):
 
     def learn(self, run: Run, state: GeneRates, batch: Batch) -> None:
         if self.adaptive and isinstance(changes := batch.notes.get(state), tuple):
-            each, rule = batch.migrants, ((run.size + 1) // 2, self.max_rate)
-            outcomes = each.tasks, batch.success[each.children], each.intact
-            _update(state.values, state.tallies, state.shared, *changes, *outcomes, *rule)
+            each, enough = batch.migrants, (run.size + 1) // 2
+            known: Any = *changes, each.tasks, batch.success[each.children], each.intact
+            _update(state.values, state.tallies, state.shared, *(*known, enough, self.max_rate))
 
     def trace(self, run: Run, state: GeneRates) -> dict[str, np.ndarray]:
         known = np.where(state.shared.any(axis=1, keepdims=True), state.shared, run.space.uses)
@@ -65,27 +66,31 @@ class MateGenes(Insertion):
 @kernel
 def _mix(
     stream: np.ndarray,
-    mates: np.ndarray,
-    migrants: np.ndarray,
+    genes: np.ndarray,
+    credited: np.ndarray,
+    parents: np.ndarray,
+    children: np.ndarray,
+    rows: np.ndarray,
     tasks: np.ndarray,
     sources: np.ndarray,
     rates: np.ndarray,
     shared: np.ndarray,
     uses: np.ndarray,
-) -> np.ndarray:
-    """Give each mate some genes of its migrant, and return which those are."""
-    width, foreign = mates.shape[1], np.empty(mates.shape, np.bool_)
-    offered = np.empty(width)
-    for i in range(len(mates)):
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each mate with some genes of its migrant, and which those are."""
+    width, offered = genes.shape[1], np.empty(genes.shape[1])
+    mates, foreign = np.empty((len(rows), width)), np.empty((len(rows), width), np.bool_)
+    for i in range(len(rows)):
         origin, t, s = reserve(stream, width), tasks[i], sources[i]
+        mate, migrant, credited[children[i]] = parents[children[i], MATE], rows[i], s
         for j in range(width if i == 0 or t != tasks[i - 1] or s != sources[i - 1] else 0):
             shared[t, j] |= uses[t, j] & uses[s, j]
             offered[j] = rates[t, j] * uses[s, j]
         for j in range(width):
-            own, lent = mates[i, j], migrants[i, j]
+            own, lent = genes[mate, j], genes[migrant, j]
             takes = foreign[i, j] = uniform_at(origin, j) < offered[j]
             mates[i, j] = lent if takes else own
-    return foreign
+    return mates, foreign
 
 
 @kernel

@@ -5,10 +5,8 @@ from typing import Any
 import numpy as np
 
 from composer import Batch, Insertion, Migrants, Run, papers, register
-from composer.blocks import BASE, kernel
-from composer.kernels.random import uniform
-
-_ALL = (0, 1, 2, 3, 4)
+from composer.blocks import ALL_PARENTS, BASE, kernel
+from composer.kernels.random import below, uniform
 
 
 @register("transfer.insertion", "mate")
@@ -16,8 +14,13 @@ class Mate(Insertion):
     """The migrant is the child's mate."""
 
     def swap_parents(self, run: Run, state: Any, batch: Batch, migrants: Migrants) -> None:
-        children, rows = migrants.children[:: migrants.family], migrants.rows
-        batch.parents[children[:, None], migrants.columns] = rows.reshape(-1, migrants.family)
+        _put(batch.parents, migrants.children, migrants.columns, migrants.rows)
+
+
+@kernel
+def _put(parents: np.ndarray, children: np.ndarray, columns: Any, rows: np.ndarray) -> None:
+    for i in range(len(children)):
+        parents[children[i], columns[i % len(columns)]] = rows[i]
 
 
 @register("transfer.insertion", "step")
@@ -38,17 +41,20 @@ class Parents(Insertion):
     """
 
     def columns(self, run: Run) -> tuple[int, ...]:
-        return _ALL
+        return ALL_PARENTS
 
     def start(self, run: Run) -> bool:
         return bool(run.space.uses.all())
 
     def swap_parents(self, run: Run, state: bool, batch: Batch, migrants: Migrants) -> None:
-        children, rows = migrants.children[:: len(_ALL)], migrants.rows
+        children, rows = migrants.children, migrants.rows
         if not state:
-            own = run.genes.take(batch.parents[children].ravel(), axis=0)
-            rows = run.lend(np.where(run.space.uses[migrants.sources], migrants.genes, own))
-        batch.parents[children], batch.local[children] = rows.reshape(-1, len(_ALL)), False
+            own = run.genes.take(batch.parents[children[:: migrants.family]].ravel(), axis=0)
+            rows = run.lend(
+                np.where(run.space.uses[migrants.sources], run.genes.take(rows, 0), own)
+            )
+        _put(batch.parents, children, ALL_PARENTS, rows)
+        batch.local[children] = False
 
 
 @register("transfer.insertion", "mixed_parents")
@@ -58,7 +64,7 @@ class MixedParents(Insertion):
     paper = papers.MM_DE
 
     def columns(self, run: Run) -> tuple[int, ...]:
-        return _ALL
+        return ALL_PARENTS
 
     def swap_parents(self, run: Run, state: None, batch: Batch, migrants: Migrants) -> None:
         _mix(run.stream, batch.parents, migrants.children, migrants.rows)
@@ -79,10 +85,21 @@ class AnyParent(Insertion):
     paper = papers.MMTO_ETA
 
     def swap_parents(self, run: Run, state: None, batch: Batch, migrants: Migrants) -> None:
-        children = migrants.children
-        batch.parents[children, 1:4] = batch.parents[children, :3]
-        batch.base[children] = batch.rival[children]
-        batch.parents[children, run.rng.integers(4, size=len(children))] = migrants.rows
+        _among_four(run.stream, batch.parents, batch.rival, migrants.children, migrants.rows)
+
+
+@kernel
+def _among_four(
+    stream: np.ndarray,
+    parents: np.ndarray,
+    rival: np.ndarray,
+    children: np.ndarray,
+    rows: np.ndarray,
+) -> None:
+    for i, child in enumerate(children):
+        for column in range(3, -1, -1):
+            parents[child, column] = parents[child, column - 1] if column else rival[child]
+        parents[child, below(stream, 4)] = rows[i]
 
 
 @register("transfer.insertion", "stand_in")

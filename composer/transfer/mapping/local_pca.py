@@ -4,7 +4,7 @@ import numpy as np
 
 from composer import Mapping, Migrants, Run, papers, register
 from composer.blocks import mutate, mutation_index_field
-from composer.transfer.clusters import Clustered, Clusters, turned
+from composer.blocks.clusters import Clustered, Clusters, turned
 
 
 @register("transfer.mapping", "centre")

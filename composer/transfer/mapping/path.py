@@ -49,7 +49,7 @@ class Path(Mapping):
     def map(self, run: Run, state: dict[int, Classes], migrants: Migrants) -> np.ndarray:
         for source, _, some in migrants.by_pair():
             classes = state[source] = self._classes(state.get(source), run.populations[source])
-            genes, paths = migrants.genes[some], (classes.directions, classes.strengths)
+            genes, paths = migrants.genes.take(some, 0), (classes.directions, classes.strengths)
             advance(run.stream, genes, classes.representatives, *paths, self.perturbation)
             migrants.genes[some] = genes
         return migrants.genes

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from composer import Batch, Members, Migrants, Population, Run, papers, register
-from composer.blocks import count, in_order, reached_front
+from composer.blocks import count, in_order, kernel, reached_front
 from composer.kernels.distances import nearest_centres
 
 
@@ -22,8 +22,14 @@ class Front(Members):
         rows = np.empty(len(migrants), np.int64)
         for source, target, some in migrants.by_pair():
             order = self.order(run, state, run.populations[source], target, len(some))
-            rows[some] = source * run.size + order.take(np.arange(len(some)), mode="wrap")
+            _deal(rows, some, order, source * run.size)
         return rows
+
+
+@kernel
+def _deal(rows: np.ndarray, places: np.ndarray, order: np.ndarray, start: int) -> None:
+    for i in range(len(places)):
+        rows[places[i]] = start + order[i % len(order)]
 
 
 @register("transfer.members", "best")
@@ -49,21 +55,21 @@ class NearHelpful(Front):
     paper = papers.EMT_MPM
 
     def start(self, run: Run) -> dict[tuple[int, int], list[Any]]:
-        """By (source, target): the generation, its order of members, and its helpful genes."""
+        """By (source, target): the generation, its order, its helpful genes, and the last count."""
         return {}
 
     def order(
         self, run: Run, state: Any, source: Population, target: int, wanted: int
     ) -> np.ndarray:
         now, last = run.populations[target].generation, state.get((source.task, target))
-        if last is None or last[0] != now:
-            if last and last[2]:
-                order = nearest_centres(source.genes, np.array(last[2]))[0].argsort(kind="stable")
-            else:
-                order = super().order(run, state, source, target, wanted)
-            last = state[source.task, target] = [now, order, []]
-        order, cut = last[1], wanted % run.size
-        last[1] = np.concatenate((order[cut:], order[:cut]))
+        if last and last[0] == now:  # A later batch of the generation goes on down the order.
+            last[1], last[3] = np.roll(last[1], -last[3]), wanted
+            return last[1]
+        if last and last[2]:
+            order = nearest_centres(source.genes, np.array(last[2]))[0].argsort(kind="stable")
+        else:
+            order = super().order(run, state, source, target, wanted)
+        state[source.task, target] = [now, order, [], wanted]
         return order
 
     def choose(self, run: Run, state: Any, migrants: Migrants) -> np.ndarray:
@@ -74,5 +80,5 @@ class NearHelpful(Front):
     def learn(self, run: Run, state: Any, batch: Batch) -> None:
         if id(state) in batch.notes:
             migrants, genes = batch.notes[id(state)]
-            for i in np.flatnonzero(reached_front(run, migrants)).tolist():
-                state[migrants.sources[i], migrants.targets[i]][2].append(genes[i])
+            for i in reached_front(run, migrants):
+                state[migrants.sources.item(i), migrants.targets.item(i)][2].append(genes[i])

@@ -13,6 +13,8 @@ class Offspring(Members):
     members stand in while it has none.
     """
 
+    are_children = True
+
     def start(self, run: Run) -> list[np.ndarray]:
         """The tasks and genes of the last batch."""
         return [np.empty(0, np.int64), np.empty((0, run.space.width))]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from composer import Members, Migrants, Run, papers, register
-from composer.kernels.mating import roulette
-from composer.transfer.clusters import Clustered, Clusters
+from composer.blocks import ALL_PARENTS
+from composer.blocks.clusters import Clustered, Clusters
 
 
 @register("transfer.members", "random")
@@ -21,7 +21,9 @@ class Mating(Members):
 
     def choose(self, run: Run, state: None, migrants: Migrants) -> np.ndarray:
         parents = run.parents_in(migrants.sources[:: migrants.family])
-        return parents.take(migrants.columns, axis=1).ravel()
+        return (
+            parents if migrants.columns == ALL_PARENTS else parents.take(migrants.columns, 1)
+        ).ravel()
 
 
 @register("transfer.members", "by_cluster")
@@ -32,7 +34,4 @@ class ByCluster(Clustered, Members):
 
     def choose(self, run: Run, state: Clusters, migrants: Migrants) -> np.ndarray:
         state.refit(run)
-        spread = state.variances > 0
-        offered = np.where(spread.any(axis=1, keepdims=True), spread, state.sizes > 0)
-        drawn = roulette(run.stream, offered / offered.sum(axis=1, keepdims=True), migrants.sources)
-        return state.random_member(run, migrants.sources, drawn)
+        return state.random_members(run, migrants.sources)

@@ -5,7 +5,10 @@ from typing import Any
 import numpy as np
 
 from composer import Batch, ComposerError, Rate, Run, papers, register
-from composer.blocks import Generations, controlled, count, value_of
+from composer.blocks import Generations, controlled, count, kernel, value_of
+from composer.kernels.random import below
+
+_ALL = 2**62
 
 
 @register("transfer.rate", "periodic")
@@ -23,23 +26,38 @@ class Periodic(Rate):
         if self.pause >= self.cycle:
             raise ComposerError(f"{self.slot}.pause={self.pause} must be below cycle={self.cycle}.")
 
-    def start(self, run: Run) -> tuple[list[int], list[int]]:
+    def start(self, run: Run) -> tuple[list[int], np.ndarray]:
         """By task, the generation of the next migration and how many children are still owed."""
         wait = self.period if self.first is None else self.first
-        return [each.generation + wait for each in run.populations], [0] * run.task_count
+        due = [population.generation + wait for population in run.populations]
+        return due, np.zeros(run.task_count, np.int64)
 
     def draw(self, run: Run, state: Any, batch: Batch) -> np.ndarray:
-        (due, owed), rates = state, np.zeros(len(batch))
-        for task, children in batch.by_task():
-            if (now := run.populations[task].generation) >= due[task]:
+        due, owed = state
+        for task, population in enumerate(run.populations):
+            if (now := population.generation) >= due[task]:
                 due[task], paused = now + self.period, now % self.cycle >= self.cycle - self.pause
-                owed[task] = 0 if paused else min(self.migrants, run.size // 2) or -1
-            if owed[task] > 0:
-                chosen = run.rng.permutation(children[~batch.replaced[children]])[: owed[task]]
-                rates[chosen], owed[task] = 1, owed[task] - len(chosen)
-            elif owed[task] and now == due[task] - self.period:
-                rates[children] = 1
-        return rates
+                owed[task] = 0 if paused else min(self.migrants, run.size // 2) or _ALL
+            elif not self.migrants and now > due[task] - self.period:
+                owed[task] = 0
+        return _owed_children(run.stream, batch.task, batch.replaced, owed)
+
+
+@kernel
+def _owed_children(
+    stream: np.ndarray, task: np.ndarray, replaced: np.ndarray, owed: np.ndarray
+) -> np.ndarray:
+    """1 for as many random children of each task as it is owed, which are then taken off."""
+    rates, left = np.zeros(len(task)), np.zeros(len(owed), np.int64)
+    for child in range(len(task)):
+        left[task[child]] += not replaced[child]
+    for child in range(len(task)):
+        t = task[child]
+        if owed[t] > 0 and not replaced[child]:
+            if below(stream, left[t]) < owed[t]:
+                rates[child], owed[t] = 1.0, owed[t] - 1
+            left[t] -= 1
+    return rates
 
 
 @register("transfer.rate", "whole_generations")

@@ -5,10 +5,14 @@ import math
 import attrs
 import numpy as np
 
-from composer import Migrants, Population, Run
-from composer.blocks import Generations, count, shared
+from composer.blocks.populations import Generations
+from composer.composition.parameters import count
+from composer.engine.migrants import Migrants
+from composer.engine.nesting import shared
+from composer.engine.population import Population
+from composer.engine.run import Run
 from composer.kernels.compiling import inner, kernel, reduction
-from composer.kernels.random import below
+from composer.kernels.random import below, uniform
 
 _SETTLED = 1e-5  # The greatest move of a mean at which the rounds stop.
 _NO_SPREAD = 1e-30
@@ -59,17 +63,55 @@ class Clusters:
         self.labels[rows], self.means[task], self.axes[task, :, :found], self.variances[task] = (
             partition(run.stream, population.genes, self.means.shape[1], found, self._rounds)
         )
-        sizes = self.sizes[task] = np.bincount(self.labels[rows], minlength=self.sizes.shape[1])
-        self._starts[task] = start + sizes.cumsum() - sizes
-        self._rows[rows] = start + self.labels[rows].argsort(kind="stable")
+        _index(self.labels, start, self._size, self.sizes[task], self._starts[task], self._rows)
 
     def member(self, tasks: np.ndarray, clusters: np.ndarray, places: np.ndarray) -> np.ndarray:
         """The row at a place below each cluster's size."""
         return self._rows[self._starts[tasks, clusters] + places]
 
-    def random_member(self, run: Run, tasks: np.ndarray, clusters: np.ndarray) -> np.ndarray:
-        places = run.rng.random(len(tasks)) * self.sizes[tasks, clusters]
-        return self.member(tasks, clusters, places.astype(np.int64))
+    def random_members(self, run: Run, tasks: np.ndarray) -> np.ndarray:
+        """For each task, a member of a random cluster: of one with a spread, if there is any."""
+        return _draw(run.stream, tasks, self.variances, self.sizes, self._starts, self._rows)
+
+
+@kernel
+def _index(
+    labels: np.ndarray,
+    start: int,
+    size: int,
+    sizes: np.ndarray,
+    starts: np.ndarray,
+    rows: np.ndarray,
+) -> None:
+    """List one task's rows by cluster."""
+    place = start
+    for k in range(len(sizes)):
+        starts[k] = place
+        for row in range(start, start + size):
+            if labels[row] == k:
+                rows[place] = row
+                place += 1
+        sizes[k] = place - starts[k]
+
+
+@kernel
+def _draw(
+    stream: np.ndarray,
+    tasks: np.ndarray,
+    variances: np.ndarray,
+    sizes: np.ndarray,
+    starts: np.ndarray,
+    rows: np.ndarray,
+) -> np.ndarray:
+    drawn = np.empty(len(tasks), np.int64)
+    for i, t in enumerate(tasks):
+        cluster, best = 0, -1.0
+        for k in range(sizes.shape[1]):
+            priority = uniform(stream) + (variances[t, k] > 0)
+            if sizes[t, k] > 0 and priority > best:
+                cluster, best = k, priority
+        drawn[i] = rows[starts[t, cluster] + below(stream, sizes[t, cluster])]
+    return drawn
 
 
 @attrs.frozen(kw_only=True, slots=False)
