@@ -27,6 +27,7 @@ THEIR_NAMES = {
     "mo_mtea_pae": "MO_MTEA_PAE",
     "emt_pd": "EMT_PD",
     "mo_sbo": "MO_SBO",
+    "mo_mtea_sao": "MO_MTEA_SaO",
 }
 POPULATION = 40  # DDMTOLab's SPEA2 takes minutes with 100.
 # These neighbourhoods are a share of the population there, and a count here.

@@ -3,7 +3,7 @@
     python benchmarks/same_quality.py OTHER_CHECKOUT FOLDER METHOD... [--seeds 30]
 
 Each method runs on CEC 2017, and on ten tasks of two MATP problems. Runs are kept in FOLDER, so a
-second call goes on. A task counts as better or worse by a rank-sum test at 0.05, with Holm's
+second call goes on. The ratio is of geometric means over tasks and seeds. A task counts as better or worse by a rank-sum test at 0.05, with Holm's
 correction within the method.
 """
 
@@ -65,7 +65,10 @@ def compare(method: str, other: dict[str, np.ndarray], own: dict[str, np.ndarray
         ", ".join(f"{task} ({ratios[task]:.2f})" for task in differing if (ratios[task] < 1) == won)
         for won in (True, False)
     )
-    row(f"`{method}`", float(stats.gmean(list(ratios.values()))), better, worse)
+    by_seed = (np.log(list(each.values())).mean(axis=0) for each in (own, other))
+    low, high = np.exp(stats.ttest_ind(*by_seed, equal_var=False).confidence_interval())
+    ratio = float(stats.gmean(list(ratios.values())))
+    row(f"`{method}`", ratio, f"{low:.2f} to {high:.2f}", better, worse)
 
 
 def main() -> None:
@@ -76,7 +79,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=30)
     parser.add_argument("--other-only", action="store_true", help="only make the other's runs")
     options = parser.parse_args()
-    header("Method", "IGD over the other's, geometric mean", "Better on", "Worse on")
+    header("Method", "IGD over the other's", "95% interval", "Better on", "Worse on")
     for method in options.methods:
         runs = method, options.seeds
         other = scores(options.other.resolve(), options.folder / "other" / f"{method}.jsonl", *runs)

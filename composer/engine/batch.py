@@ -209,8 +209,8 @@ class _FromWhole:
 class _Part(Batch):
     """Most operators read few columns, so copying all would cost more than their work."""
 
-    task, origin, rival, parents, local, pools = (_FromWhole() for _ in range(6))  # type: ignore[assignment]
-    transferred, source, replaced, success, placed, genes = (_FromWhole() for _ in range(6))  # type: ignore[assignment]
+    task, origin, rival, parents, local, pools = (_FromWhole() for _ in range(6))
+    transferred, source, replaced, success, placed, genes = (_FromWhole() for _ in range(6))
 
     def __init__(self, whole: Batch, children: np.ndarray) -> None:
         self.whole, self.neighbours = (whole, children), whole.neighbours
@@ -218,7 +218,8 @@ class _Part(Batch):
         self.task, self.parents = whole.task[children], whole.parents.take(children, 0)
 
     @cached_property
-    def extras(self) -> dict[str, np.ndarray]:
+    def extras(self) -> dict[str, np.ndarray]:  # type: ignore[override]
+        assert self.whole is not None
         whole, children = self.whole
         return {name: values[children] for name, values in whole.extras.items()}
 

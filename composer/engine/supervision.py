@@ -7,6 +7,7 @@ of both, whose classes note the calls.
 
 import warnings
 from collections.abc import Callable
+from inspect import ismemberdescriptor
 from typing import Any
 
 from composer.engine.batch import Batch
@@ -44,11 +45,16 @@ def _needs_care(value: Any) -> bool:
 def copy_with(part: Any, members: dict[str, Any], values: dict[str, Any]) -> Any:
     """A copy of a component, with these values, of a subclass that has these members."""
     cls = type(part)
+
+    def assign(self: Any, name: str, value: Any) -> None:
+        setattr(part, name, value)
+        object.__setattr__(self, name, value)
+
     # Of this module, so that the copy is not supervised a second time.
-    names = {"__module__": __name__, "__qualname__": cls.__qualname__}
-    twin: Any = object.__new__(type(cls.__name__, (cls,), names | members))
-    fields = [field.name for field in getattr(cls, "__attrs_attrs__", ())]
-    own = {name: getattr(part, name) for name in fields if hasattr(part, name)}
+    usual = {"__module__": __name__, "__qualname__": cls.__qualname__, "__setattr__": assign}
+    twin: Any = object.__new__(type(cls.__name__, (cls,), usual | members))
+    slots = [name for name in dir(cls) if ismemberdescriptor(getattr(cls, name, None))]
+    own = {name: getattr(part, name) for name in slots if hasattr(part, name)}
     for name, value in (getattr(part, "__dict__", {}) | own | values).items():
         object.__setattr__(twin, name, value)
     return twin

@@ -30,13 +30,21 @@ def is_ours(thing: Any) -> bool:
 def name_of(thing: Any) -> tuple[str, str]:
     """The module and the name under which a class or function of ours is keyed."""
     outer, dot, inner = thing.__qualname__.partition(".")
-    entry = _first_release().get(outer, {})
+    entry = {} if _is_inner_part(thing) else _first_release().get(outer, {})
     return entry.get("module", "composer"), entry.get("name", outer) + dot + inner
 
 
 def released_fields(cls: type) -> list[str]:
     """The fields that are in every key, whatever their values."""
-    return _first_release().get(cls.__qualname__, {}).get("fields", [])
+    return (
+        [] if _is_inner_part(cls) else _first_release().get(cls.__qualname__, {}).get("fields", [])
+    )
+
+
+def _is_inner_part(thing: Any) -> bool:
+    """These came later, and may share a name with a released class, as the control `Jade` does."""
+    slot = getattr(thing, "slot", "")
+    return isinstance(slot, str) and ("." in slot or slot == "control")
 
 
 def has_fields(cls: type) -> bool:

@@ -46,17 +46,14 @@ class Tchebycheff(Selection):
     ) -> tuple[np.ndarray, np.ndarray]:
         batch, start, ideal = children.batch, population.start, population.ideal
         points, units = children.joined(), population.scale if self.normalize else _NO_UNITS
-        weighing: Any = (
+        return replace_subproblems(
+            run.stream,
+            *points,
             population.weights,
             self.weighting == "divide",
             ideal,
             units,
             population.ordinary,
-        )
-        return replace_subproblems(
-            run.stream,
-            *points,
-            *weighing,
             children.rows,
             start,
             batch.rival,

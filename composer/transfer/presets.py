@@ -401,7 +401,8 @@ class Manifold(Composed):
         rule = {"learning_rate": self.learning_rate, "delay": self.delay} | _NO_FADING
         maps = mapping.LocalPca(mutation_index=self.mutation_index, **fit), mapping.Centre(**fit)
         return {
-            "rate": rate.Proportional(odds=2, **rule),
+            # Between the 2 of two equally good mappings, and the 1 of one that has won.
+            "rate": rate.Proportional(odds=1.5, **rule),
             "members": members.ByCluster(**fit),
             "mapping": mapping.Portfolio(parts=maps, **rule),
             "insertion": insertion.AnyParent(),

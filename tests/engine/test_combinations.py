@@ -16,6 +16,7 @@ from helpers import (
     started,
     unlike_problem,
 )
+from isolation import on_its_own_draws
 
 import composer
 from composer.composition import registry
@@ -27,28 +28,6 @@ POPULATION, BUDGET = 7, 230
 def built_in(slot):
     """A model is too slow for every pair, and tests/surrogate runs it with every component."""
     return [name for name in helpers.built_in(slot) if name != "gp"]
-
-
-def on_its_own_draws(part):
-    """The part, with the run's random numbers after each hook independent of how many it drew."""
-
-    def isolated(hook):
-        def call(self, run, *arguments):
-            state, origin = run.rng.bit_generator.state, run.stream.copy()
-            answer = hook(self, run, *arguments)
-            run.rng.bit_generator.state = state
-            run.rng.bit_generator.advance(2**32)
-            run.stream[:] = origin + np.uint64(2**32)
-            return answer
-
-        return call
-
-    if part.slot == "warmup":
-        return part
-    base = registry.BASES[part.slot]
-    hooks = [name for name in dir(base) if name[0] != "_" and callable(getattr(base, name))]
-    cls = type("Isolated", (type(part),), {n: isolated(getattr(type(part), n)) for n in hooks})
-    return cls(**attrs.asdict(part, recurse=False))
 
 
 @cache

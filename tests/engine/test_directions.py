@@ -44,7 +44,7 @@ def test_the_largest_population_runs_or_is_refused_by_name():
     assert composer.minimize(task, "moead_de", **settings).evaluations == 100_100
     for parts, name in [
         ({"selection": "spea2"}, "30000 that selection=spea2"),
-        ({"transfer": ["tlc", "kernel_map"]}, "2000 that transfer=kernel_map"),
+        ({"transfer": ["tlc", "kernel_map"]}, "2000 that transfer.mapping=polynomial"),
         ({"warmup": composer.Warmup(selection="nsga3")}, "selection=nsga3"),
     ]:
         with pytest.raises(composer.ComposerError, match=name):

@@ -71,7 +71,8 @@ def test_tchebycheff_replacement_without_a_limit(dimensions):
             wins.append(child in held)
         no_pools = np.empty((0, 0), np.int64)
         found = replace_subproblems(
-            stream, objectives, violation, ideal, factors, rivals, local, neighbours, no_pools, size
+            *(stream, objectives, violation, factors, False, ideal, np.empty(0), ideal),
+            *(np.arange(len(rivals)), 0, rivals, local, neighbours, no_pools, size),
         )
         assert [found[0].tolist(), found[1].tolist()] == [held, wins]
 

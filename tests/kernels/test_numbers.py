@@ -9,8 +9,7 @@ from composer import kernels
 from composer.archive.even import along_curve
 from composer.reproduction.sbx import sbx_values
 from composer.selection.nsga3 import associate
-from composer.transfer.prediction import nearest_members, nearest_rows
-from composer.transfer.selective import moments
+from composer.transfer.mapping.moments import moments
 
 
 @pytest.mark.parametrize("index", [0.0, 1.0, 20.0, 300.0])
@@ -64,9 +63,9 @@ def test_the_members_nearest_to_any_centre():
     rng = np.random.default_rng(0)
     genes, centres = rng.random((20, 37))[rng.integers(20, size=40)], rng.random((3, 37))
     distances = cdist(genes, centres)
-    assert np.array_equal(nearest_rows(genes, centres), distances.argmin(axis=1))
-    nearest = nearest_members(genes, centres, 9)
-    assert np.array_equal(nearest, np.argsort(distances.min(axis=1), kind="stable")[:9])
+    squared, nearest = kernels.distances.nearest_centres(genes, centres)
+    assert np.array_equal(nearest, distances.argmin(axis=1))
+    assert squared == pytest.approx(distances.min(axis=1) ** 2)
 
 
 @pytest.mark.parametrize("columns", [[0, 1, 2], [3, 0, 2]])
@@ -99,6 +98,6 @@ def test_spacing_returns_different_points_in_order_with_both_ends():
 def test_moments_are_those_of_each_population():
     genes = np.random.default_rng(0).random((3, 5, 19))
     genes[1] = 0.7
-    means, deviations = moments(np.concatenate(genes), 3, 5)
+    means, deviations = moments(np.concatenate(genes), 3, 5).swapaxes(0, 1)
     assert means == pytest.approx(genes.mean(axis=1))
     assert deviations == pytest.approx(genes.std(axis=1), abs=1e-11) and deviations.min() > 0

@@ -115,10 +115,10 @@ def started(*variables, size=4):
 
 
 def test_labels_whose_change_succeeded_are_changed_more():
-    doubts, batch = Doubts(4), planned(started(Binary("a", 4)), [0], 40)
+    doubts, batch = Doubts(4, np.inf), planned(run := started(Binary("a", 4)), [0], 40)
     doubts.note(np.arange(40), np.zeros((40, 4), int), np.tile(np.eye(4, dtype=int), (10, 1)))
     batch.success[2::4] = True
-    doubts.learn(batch, 1.0)
+    doubts.learn_batch(run, batch)
     merits = doubts.merits()
     assert merits[2, 0] > 10 * merits[0, 0] and len(set(merits[:, 1])) == 1
     assert relabelled("change", [0] * 4, merits=merits).mean(axis=0).argmax() == 2

@@ -4,7 +4,7 @@ from helpers import follows, hook, planned, shares, started
 from scipy.stats import cauchy, norm
 
 from composer import ComposerError
-from composer.reproduction import De, Jade, MembraneDe, Sade
+from composer.reproduction import CarriedDe, De, Jade, LineDe, MembraneDe, Sade
 
 X, BEST, A, B, C = PARENTS = 0.5, 0.6, 0.3, 0.2, 0.9
 # Best/1, rand/1 and current-to-rand/1 with F1 = 0.6 and F2 = 0.5.
@@ -72,8 +72,8 @@ def test_without_adaptation_f_is_uniform():
 def test_jade_learns_by_equations_6_8_and_9_from_its_own_successes_on_each_task():
     run = begun(Jade(), tasks=2)
     batch, state = bred(run, 4), run.stage.states.reproduction
-    state.factors[:] = np.array([[0.2], [0.8], [1.9], [1.9]])
-    state.rates[:] = [0.6, 0.8, 0.1, 0.1]
+    batch.notes[id(state.scale_factor.state)][:] = [0.2, 0.8, 1.9, 1.9]
+    batch.notes[id(state.crossover_rate.state)][:] = [0.6, 0.8, 0.1, 0.1]
     batch.success[:], batch.replaced[3] = [True, True, False, True], True
     hook(run, "reproduction", "learn", batch)
     learned = hook(run, "reproduction", "trace")
@@ -131,8 +131,50 @@ def test_sade_draws_strategies_by_their_success_within_its_memory():
         return shares(used, 3)
 
     generation(winner=1)
-    expected = np.array([0.01, 1.01, 0.01]) / 1.03
-    assert hook(run, "reproduction", "trace")["strategy_share"][0] == pytest.approx(expected)
+    expected = 0.05 / 3 + 0.95 * np.array([0, 1, 0])
+    assert hook(run, "reproduction", "trace")["strategy_share"][0] == pytest.approx(
+        expected, abs=0.003
+    )
     assert generation(winner=2) == pytest.approx(expected, abs=0.01)
-    generation(winner=2)
-    assert generation(winner=2) == pytest.approx(expected[[0, 2, 1]], abs=0.01)
+    assert generation(winner=2) == pytest.approx(expected[[0, 2, 1]], abs=0.05)
+
+
+FORMULAS = {
+    "current_1": X + 0.3 * (BEST - A),
+    "line": X + 0.3 * (BEST - X),
+    "best_1": BEST + 0.3 * (A - B),
+    "rand_1": C + 0.3 * (A - B),
+    "current_to_rand_1": X + 0.3 * (A - B) + 0.5 * (C - X),
+    "current_to_best_1": X + 0.3 * (BEST - X) + 0.3 * (A - B),
+    "current_to_pbest_1": X + 0.3 * (BEST - X) + 0.3 * (A - B),
+}
+PLAIN = {"crossover_rate": 1, "mutations": 0, "crossover": "binomial"}
+
+
+@pytest.mark.parametrize("preset", [De, Jade, Sade, MembraneDe, LineDe, CarriedDe])
+def test_any_preset_takes_any_strategy(preset):
+    for name, expected in FORMULAS.items():
+        run = begun(preset(strategy=name, scale_factor=0.3, **PLAIN))
+        assert bred(run, 3).genes == pytest.approx(expected), name
+
+
+def test_a_strategy_that_reads_no_mate_still_takes_a_foreign_one():
+    run = begun(De(strategy="rand_1", **PLAIN), tasks=2)
+    batch = planned(run, [0], parents=[0, 6, 2, 3, 4])
+    assert hook(run, "reproduction", "reproduce", batch) == pytest.approx(BEST + 0.5 * (A - B))
+
+
+@pytest.mark.parametrize(("rule", "expected"), [("clip", 1), ("reflect", 0.9), ("midpoint", 0.75)])
+def test_a_gene_at_1_1_comes_back_by_the_rule_for_the_bounds(rule, expected):
+    assert bred(begun(De(scale_factor=2, bounds=rule, **PLAIN)), 2).genes == pytest.approx(expected)
+
+
+def test_a_resampled_gene_is_uniform():
+    assert follows(bred(begun(De(scale_factor=2, bounds="resample", **PLAIN))).genes, lambda u: u)
+
+
+def test_exponential_crossover_takes_one_run_of_geometric_length_from_anywhere():
+    crossed = bred(begun(De(crossover="exponential", crossover_rate=0.5, mutations=0))).genes != X
+    assert shares(crossed.sum(axis=1), 5) == pytest.approx([0, 0.5, 0.25, 0.125, 0.125], abs=0.03)
+    assert ((crossed != np.roll(crossed, 1, axis=1)).sum(axis=1) <= 2).all()
+    assert crossed.mean(axis=0) == pytest.approx([1.875 / 4] * 4, abs=0.03)

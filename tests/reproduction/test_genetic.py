@@ -121,7 +121,7 @@ def test_without_clones_a_copy_of_either_parent_has_one_gene_mutated():
 def test_every_gene_of_any_width_stays_swaps_or_crosses(width):
     children, mate = np.full((4000, width), 0.25), np.full((1, width), 0.75)
     stream, mates = np.array([1], np.uint64), np.zeros(len(children), np.int64)
-    cross(stream, children, mate, mates, 1.0, 20.0, True, True, True)
+    cross(stream, children, mate, mates, np.ones(1), 20.0, True, True, True)
     for parent in (0.25, 0.75):
         assert (children == parent).mean(axis=0) == pytest.approx(0.25, abs=0.03)
 

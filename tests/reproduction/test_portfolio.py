@@ -4,6 +4,7 @@ import pytest
 from helpers import hook, planned, started
 
 import composer
+from composer.engine.loop import breed
 from composer.reproduction import Portfolio
 
 
@@ -57,7 +58,30 @@ def test_shares_follow_the_success_rates_whose_counts_fade():
 def test_each_operator_learns_from_its_own_children():
     run = begun()
     generation(run, 50)
-    [first], [second] = run.stage.states.reproduction.states
+    [first], [second] = (each.state for each in run.stage.states.reproduction.parts)
     assert len(first) + len(second) == 100
     assert (first.genes == 0.25).all() and (first.success == (first.task == 0)).all()
     assert (second.genes == 0.75).all() and not second.success.any()
+
+
+def test_an_operator_is_told_its_childrens_objectives_by_their_positions_in_its_own_batch():
+    run = begun()
+    batch = breed(run, run.stage, run.active_rows.repeat(3))
+    for offspring in run.evaluate(batch):
+        run.accept(offspring)
+    hook(run, "reproduction", "learn", batch)
+    for each in run.stage.states.reproduction.parts:
+        [seen] = each.state
+        assert sorted(np.concatenate([o.children for o in seen.outcomes])) == [*range(len(seen))]
+        for task, children, objectives, _, holders in seen.outcomes:
+            assert (seen.task[children] == task).all() and (objectives == each.part.gene).all()
+            taken = np.flatnonzero(holders >= 0)
+            assert (seen.placed[holders[taken]] == task * run.size + taken).all()
+            assert len(taken) == (seen.placed[children] >= 0).sum()
+
+
+def test_a_control_can_pick_the_operator():
+    run = begun(pick=composer.control.Linear(first=0, last=1, until=1e-9))
+    assert generation(run, 20).tolist() == [0, 0] and hook(run, "reproduction", "trace").keys() == {
+        "mean_pick"
+    }

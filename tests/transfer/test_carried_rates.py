@@ -40,7 +40,7 @@ def test_the_moments_are_smoothed_once_per_generation():
     run.populations[0].offspring = 2
     for _ in range(2):  # The mean goes from 0.2 to 0.35, and the deviation from 0.1 to 0.2.
         batch = swapped(run)
-        assert distinct(run.genes[batch.mate[batch.mate >= 4]]) == [0.15, 0.55]
+        assert distinct(run.genes[batch.mate[batch.transferred]]) == [0.15, 0.55, 0.6, 1.0]
 
 
 def boxes(**parameters):

@@ -15,7 +15,7 @@ def rates(run):
 def test_each_gene_of_a_mate_is_foreign_with_its_own_probability():
     run = started(GENES, transfer="imcv")
     assert (rates(run) == 0.5).all()
-    run.stage.states.transfer.values[0] = [0, 0.3, 1]
+    run.stage.states.transfer.insertion.state.values[0] = [0, 0.3, 1]
     batch = planned(run, [0], 3000)
     hook(run, "transfer", "swap_parents", batch)
     assert (run.genes[batch.mate] == 0.8).mean(axis=0) == pytest.approx([0, 0.3, 1], abs=0.025)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from helpers import hook, planned, shares, started
 
+from composer.blocks.clusters import partition
 from composer.transfer import EliteOffset, Manifold
 from composer.transfer.elite_offset import _chances
-from composer.transfer.local_pca import partition
 
 STREAM = np.zeros(1, np.uint64)
 
@@ -79,7 +79,7 @@ def test_one_of_four_parents_is_a_mapped_member_or_the_foreign_centre():
     assert counts / lent.sum() == pytest.approx([1 / 8] * 4 + [1 / 2], abs=0.025)
 
 
-@pytest.mark.parametrize(("delay", "expected"), [(0.0, [0.66, 0.24]), (0.5, [1 / 3, 1 / 3])])
+@pytest.mark.parametrize(("delay", "expected"), [(0.0, [0.8, 0.2]), (0.5, [1 / 3, 1 / 3])])
 def test_the_strategies_shares_move_toward_their_success_rates(delay, expected):
     run = started(SEGMENTS, PLACES, transfer=Manifold(**EXACT, delay=delay))
     batch = swapped(run)
@@ -91,11 +91,9 @@ def test_the_strategies_shares_move_toward_their_success_rates(delay, expected):
     run.send(batch, sent, np.ones(500, int))
     batch.success[sent] = True
     hook(run, "transfer", "learn", batch)
-    run.populations[0].offspring = 4
-    swapped(run)
-    traces = hook(run, "transfer", "trace")  # 0.3 / 3 + 0.7 (1, 0.25) / 1.25
+    traces = hook(run, "transfer", "trace")  # Success rates of 1, 0.25 and 0.
     assert [traces["mapped_share"][0], traces["centre_share"][0]] == pytest.approx(expected, 1e-2)
-    assert traces["mapped_share"][1] == 1 / 3
+    assert traces["mapped_share"][1] == pytest.approx(1 / 3)
 
 
 def test_the_mate_lies_where_the_foreign_elite_does_and_the_donors_come_from_both():

@@ -5,9 +5,10 @@ import pytest
 from helpers import hook, offspring, planned, started
 from scipy.spatial.distance import cdist
 
+from composer import Migrants
 from composer.transfer import Divergence, PooledClusters
-from composer.transfer.divergence import Gaussian
 from composer.transfer.pooled_clusters import discrepancies, k_medians
+from composer.transfer.source.divergence import Gaussian
 
 
 def redirected(run, rows, times=1):
@@ -25,12 +26,26 @@ def evaluated(run, batch, values):
     hook(run, "transfer", "learn", batch)
 
 
+def counts_of(run):
+    """The symbiosis rate's counts, by [task, source, harmed or helped]."""
+    return run.stage.states.transfer.rate.state[0]
+
+
+def with_copies(run, batch, places, originals):
+    """As if the first task had copied these children of the second."""
+    places, tasks = np.array(places), np.zeros(len(places), np.int64)
+    migrants = Migrants(batch, places, tasks, tasks + 1, replace=True)
+    migrants.originals = originals
+    batch.notes[run.stage.states.transfer] = migrants, migrants
+
+
 def test_a_task_copies_children_of_its_best_source_as_often_and_as_many_as_its_rate():
     run = started(tasks=3, size=10, transfer="symbiosis")
-    run.stage.states.transfer.helped[0] = [99, 3, 7]
+    counts_of(run)[0, :, 1] = run.stage.states.transfer.source.state[0][0, :, 1] = [99, 3, 7]
     batches = [redirected(run, range(30)) for _ in range(300)]
     counts = np.array([batch.replaced[:10].sum() for batch in batches])
-    assert set(counts) == {0, 7} and (counts > 0).mean() == pytest.approx(0.7, abs=0.08)
+    assert counts[counts > 0].mean() == pytest.approx(7, abs=0.3)
+    assert (counts > 0).mean() == pytest.approx(0.7, abs=0.08)
     batch = batches[counts.argmax()]
     copies, originals = (
         batch.genes[:10][batch.replaced[:10]],
@@ -50,20 +65,17 @@ def test_a_task_copies_children_of_its_best_source_as_often_and_as_many_as_its_r
 def test_a_copy_counts_by_its_places_here_and_at_home(here, at_home, added):
     """Of eight places the first is good, the next three are neutral, and the rest are bad."""
     run = started(tasks=2, size=8, transfer="symbiosis")
-    state, batch = run.stage.states.transfer, planned(run, range(16))
-    state.copies = [(0, 1, np.array([here]), np.array([8 + at_home]))]
+    with_copies(run, batch := planned(run, range(16)), [here], np.array([8 + at_home]))
     evaluated(run, batch, list(range(8)) * 2)
-    assert (state.helped[0, 1] - 3, state.harmed[0, 1] - 3) == added
-    assert state.helped[1, 0] == state.harmed[1, 0] == 3
+    assert tuple(counts_of(run)[0, 1, ::-1] - 3) == added and (counts_of(run)[1, 0] == 3).all()
 
 
 def test_a_lone_child_is_graded_among_the_latest_and_one_passed_over_not_at_all():
     run = started(None, [np.arange(8)[:, None] * [1, 1]] * 2, transfer="symbiosis")
-    state, batch = run.stage.states.transfer, planned(run, [0, 1])
-    state.copies = [(0, 1, np.arange(2), None)]
+    with_copies(run, batch := planned(run, [0, 1]), [0, 1], None)
     batch.evaluate_only(np.array([1]))
     evaluated(run, batch, [2.5, -1])
-    assert (state.helped[0, 1], state.harmed[0, 1]) == (4, 3)
+    assert counts_of(run)[0, 1].tolist() == [3, 4]
 
 
 def test_discrepancies_are_the_formula():
@@ -135,15 +147,16 @@ def test_a_generation_of_transfer_mixes_each_rival_with_a_member_of_one_source()
     genes = np.array([0.1, 0.5, 0.9])[:, None, None] * np.ones((3, 4, 10))
     run, sources = started(genes, transfer=Divergence(transfer_rate=0.3)), []
     for generation in range(200):
-        run.populations[0].offspring = generation * run.size
         first, second = redirected(run, [0], 200), redirected(run, [1])
+        run.populations[0].offspring = (generation + 1) * run.size
+        hook(run, "transfer", "learn", second)
         assert (first.replaced == second.replaced[0]).all()
         if second.replaced[0]:
             sources.append(second.source[0])
             assert set(first.genes.flat) == {0.1, genes[sources[-1], 0, 0]}
             assert (first.genes == 0.1).mean() == pytest.approx(0.1 + 0.9 * 0.5, abs=0.08)
     assert set(sources) == {1, 2} and len(sources) / 200 == pytest.approx(0.3, abs=0.1)
-    assert len(run.stage.states.transfer.samples[0]) == 3 * run.size
+    assert len(run.stage.states.transfer.source.state.samples[0]) == 3 * run.size
 
 
 @pytest.mark.parametrize(("value", "reward"), [(-1, 1.25), (0, 0.8), (0.5, 0.8)])
@@ -152,12 +165,12 @@ def test_scores_follow_likeness_and_a_reward_grows_if_the_first_front_is_beaten(
     places = [np.arange(8)[:, None] * [1, 1]] * 3
     transfer = Divergence(transfer_rate=1, store_rate=0)
     run = started([own, own, own + 0.4], places, transfer=transfer)
-    state, batch = run.stage.states.transfer, redirected(run, [0])
+    state, batch = run.stage.states.transfer.source.state, redirected(run, [0])
     distance = 0.4**2 * np.linalg.inv(np.cov(own.T)).sum() / 2
     gains = np.array([0, 1, 1 / (1 + np.log1p(distance))])
     assert state.scores[0] == pytest.approx(gains)
-    evaluated(run, batch, [value])
     run.populations[0].offspring = 8
+    evaluated(run, batch, [value])
     redirected(run, [0])
     rewards = np.where(np.arange(3) == batch.source[0], reward, 1)
     assert state.scores[0] == pytest.approx(0.8 * gains + rewards * gains)

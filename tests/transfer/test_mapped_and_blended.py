@@ -5,8 +5,8 @@ import pytest
 from helpers import hook, planned, started, started_on, unlike_problem
 
 from composer.transfer import GaussianProduct, KernelMap, MeanRatio
-from composer.transfer.gaussian_product import product_mean
-from composer.transfer.kernel_map import PolynomialMap
+from composer.transfer.mapping.gaussian_product import product_mean
+from composer.transfer.mapping.polynomial import PolynomialMap
 
 
 def in_generation(run, generation, times, hook_name="redirect", parents=None):
@@ -47,7 +47,6 @@ def test_the_best_member_comes_every_generation_and_mapped_ones_every_period():
         batch = in_generation(run, generation, 6)
         assert rows(batch.genes[batch.replaced]) == rows(genes[1, :1])
     # Either map takes the source's two best members to the target's. Small batches take turns.
-    run.stage.states.transfer.tallies[0, 0] = [1e9, 0]
     batches = [in_generation(run, 5, 2) for _ in range(3)]
     assert [batch.replaced.sum() for batch in batches] == [2, 1, 0]
     arrivals = np.concatenate([batch.genes[batch.replaced] for batch in batches])
@@ -59,18 +58,20 @@ def test_the_best_member_comes_every_generation_and_mapped_ones_every_period():
 def test_snapshots_are_renewed_each_tenth_and_their_map_is_drawn_by_its_success(spent, renewed):
     old, new = np.random.default_rng(0).random((2, 2, 40, 30))
     run = in_a_line(old, "kernel_map", budget=1000)
-    in_generation(run, 0, 1)
+    first = in_generation(run, 0, 1)
     run.genes[:40] = new[0]
     run.score(0, run.rng.random((spent, 30)))
+    hook(run, "transfer", "learn", first)
     batch = in_generation(run, 5, 40)
     stale = (np.abs(batch.genes[:, None] - old[0]).max(axis=2) < 1e-3).any(axis=1)
     assert stale.any() != renewed
     if not renewed:
         batch.success[stale] = True
         hook(run, "transfer", "learn", batch)
-        current = 20 / (20 + 20 - stale.sum())
-        shares = hook(run, "transfer", "trace")["snapshot_share"]
-        assert shares == pytest.approx([1 / (1 + current), 0.5])
+        # Each map starts from one trial at the success rate of the task's own children.
+        shares, own = hook(run, "transfer", "trace")["snapshot_share"], 0.5 / 20
+        old, new = (stale.sum() + own) / (stale.sum() * own + own), 1 / (21 - stale.sum())
+        assert shares == pytest.approx([old / (old + new), 0.5], abs=1e-3)
 
 
 def test_the_products_mean_weighs_each_sample_by_its_precision():
@@ -84,11 +85,12 @@ def test_every_fifth_generation_blends_the_best_members():
     own, foreign = np.array([0.2, 0.4, 0.8]), np.array([0.4, 0.6, 0.4])
     genes = [[own, own, 0 * own], [foreign, foreign, 0 * own]]
     run = in_a_line(genes, GaussianProduct(best=2, mutation_index=1e12))
-    assert not any(in_generation(run, g, 3).replaced.any() for g in (0, 4, 6))
+    assert not any(in_generation(run, g, 3).replaced.any() for g in (0, 4))
     # The product's mean (0.3, 0.5, 0.6) is rescaled to (0, 2/3, 1).
     weights, batch = own - [0, 2 / 3, 1], in_generation(run, 5, 3)
     assert np.allclose(batch.genes, weights * own + (1 - weights) * foreign)
     assert batch.transferred.all() and (batch.source == 1).all()
+    assert in_generation(run, 5, 3).replaced.all() and not in_generation(run, 6, 3).replaced.any()
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from helpers import follows, hook, planned, started
 from scipy.stats import norm
 
 from composer.transfer import LinearMap, Prediction
-from composer.transfer.prediction import cluster, weighted_means
+from composer.transfer.mapping.path import cluster, weighted_means
 
 CHAIN = np.arange(6.0)[:, None] * [1, 1]
 

@@ -7,7 +7,7 @@ from scipy.optimize import minimize_scalar
 from scipy.stats import norm
 
 from composer.transfer import Assortative, LearnedAssortative, Routing, Subspace, Tlc
-from composer.transfer.learned_assortative import fit_gaussians, fit_rates
+from composer.transfer.rate.likelihood import fit_gaussians, fit_rates
 
 SIZE = 10
 
@@ -99,7 +99,7 @@ def test_tasks_mate_at_their_learned_rates_and_the_refused_mate_at_home():
     genes = np.random.default_rng(0).normal(0.2, 0.01, (3, 100, 5))
     genes[2] += 0.6
     run, batch = transferred(LearnedAssortative(noise=0), genes=genes)
-    rates = run.stage.states.transfer.rates[0]
+    rates = run.stage.states.transfer.rate.state.rates[0]
     assert rates[1] > 0.5 and rates[2] < 0.01
     partners = batch.parents[:, :2].max(axis=1) // 100
     assert shares(partners, 3)[1:] == pytest.approx(rates[1:] / 3, abs=0.02)

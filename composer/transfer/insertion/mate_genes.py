@@ -54,9 +54,9 @@ class MateGenes(Insertion):
 
     def learn(self, run: Run, state: GeneRates, batch: Batch) -> None:
         if self.adaptive and isinstance(changes := batch.notes.get(state), tuple):
-            each, enough = batch.migrants, (run.size + 1) // 2
-            known: Any = *changes, each.tasks, batch.success[each.children], each.intact
-            _update(state.values, state.tallies, state.shared, *(*known, enough, self.max_rate))
+            each, rule = batch.migrants, ((run.size + 1) // 2, self.max_rate)
+            known: Any = *changes, each.tasks, batch.success[each.children], each.intact, *rule
+            _update(state.values, state.tallies, state.shared, *known)
 
     def trace(self, run: Run, state: GeneRates) -> dict[str, np.ndarray]:
         known = np.where(state.shared.any(axis=1, keepdims=True), state.shared, run.space.uses)
