@@ -9,6 +9,7 @@ import pytest
 from helpers import offspring, started
 
 import composer
+from composer import blocks
 from composer.checking.watching import hooks
 from composer.composition import registry
 from composer.config.components import method_to_config
@@ -21,10 +22,35 @@ def guide_section(heading):
     return guide.split(f"## {heading}\n")[1].split("\n## ")[0]
 
 
-def test_the_page_of_components_is_current():
-    generated = runpy.run_path(str(DOCS / "generate_components.py"))["page"]()
-    current = (DOCS / "components.md").read_text("utf-8") == generated
-    assert current, "Run: python docs/generate_components.py"
+def test_the_generated_pages_are_current_and_every_method_has_its_tree():
+    pages = runpy.run_path(str(DOCS / "generate_components.py"))["pages"]()
+    stale = [path.name for path, text in pages.items() if path.read_text("utf-8") != text]
+    assert not stale, "Run: python docs/generate_components.py"
+    marks = re.findall(r"<!-- generated: (\w+)", "".join(pages.values()))
+    assert sorted(marks) == sorted(["taxonomy", *composer.available("method")])
+
+
+def test_the_guide_lists_every_hook_of_an_inner_part_and_every_building_block():
+    rows = re.findall(r"(?m)^\| `([\w.]+)` \| `\w+` \| (.*)", guide_section("Inner parts"))
+    listed = {(kind, hook) for kind, text in rows for hook in re.findall(r"`(\w+)\(", text)}
+    common = {"start", "learn", "trace"}
+    assert listed == {(k, hook) for k in registry.INNER_BASES for hook in {*hooks(k)} - common}
+    assert {*blocks.__all__} <= {*re.findall(r"`(\w+)", guide_section("Building blocks"))}
+
+
+@pytest.mark.parametrize("package", ["control", "mating", "reproduction", "selection", "transfer"])
+def test_built_in_parts_import_only_public_names_kernels_and_other_parts(package):
+    public = {*composer.__all__, *blocks.__all__, "papers", "kernels", "control", "Kind"}
+    for path in Path(composer.__file__).parent.glob(f"{package}/**/*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            top, *rest = (getattr(node, "module", None) or "").split(".")
+            if top == "composer" and not {*rest[:1]} & {
+                "kernels",
+                "compat",
+                "control",
+                *registry.SLOTS,
+            }:
+                assert {alias.name for alias in node.names} <= public, path
 
 
 def test_the_guide_lists_every_hook():
@@ -63,7 +89,9 @@ def test_built_in_components_use_only_what_the_guide_promises():
     unpromised = {name for each in objects.values() for name in dir(each)} - offered
     own = {"self", "state", "np", "kernels"}
     for slot in registry.SLOTS:
-        for path in Path(composer.__file__).parent.glob(f"{slot}/*.py"):
+        for path in Path(composer.__file__).parent.glob(
+            f"{slot}/**/*.py" if slot != "surrogate" else "surrogate/*.py"
+        ):
             nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
             defined = {getattr(getattr(node, "target", None), "id", None) for node in nodes}
             defined |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}

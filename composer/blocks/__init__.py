@@ -1,10 +1,11 @@
 """The building blocks of components. Built-in parts use these, and yours may."""
 
 from composer.blocks.alternatives import Alternatives, pick_field
+from composer.blocks.clusters import Clustered, Clusters, dot, turned
 from composer.blocks.composite import Composite, InnerStates, value_of
 from composer.blocks.crossover import cross_binomially
 from composer.blocks.linear_algebra import one_thread
-from composer.blocks.mutation import mutate, mutation_index_field, mutations_field
+from composer.blocks.mutation import mutate, mutated, mutation_index_field, mutations_field
 from composer.blocks.populations import Generations, credit, in_order, reached_front, tried
 from composer.blocks.success import BySuccess, SuccessShares
 from composer.composition.parameters import (
@@ -21,7 +22,7 @@ from composer.composition.parameters import (
     text,
 )
 from composer.engine.batch import ALL_PARENTS, BASE, FIRST_DONOR, MATE, SECOND_DONOR, THIRD_DONOR
-from composer.engine.nesting import defines, shared
+from composer.engine.nesting import defines, forwarding, shared
 from composer.kernels.compiling import kernel
 
 __all__ = [
@@ -33,6 +34,8 @@ __all__ = [
     "THIRD_DONOR",
     "Alternatives",
     "BySuccess",
+    "Clustered",
+    "Clusters",
     "Composite",
     "Generations",
     "InnerStates",
@@ -43,9 +46,12 @@ __all__ = [
     "credit",
     "cross_binomially",
     "defines",
+    "dot",
+    "forwarding",
     "in_order",
     "kernel",
     "mutate",
+    "mutated",
     "mutation_index_field",
     "mutations_field",
     "number",
@@ -61,5 +67,6 @@ __all__ = [
     "switch",
     "text",
     "tried",
+    "turned",
     "value_of",
 ]

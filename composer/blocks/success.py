@@ -12,8 +12,6 @@ from composer.kernels.compiling import inlined, kernel
 from composer.kernels.mating import roulette
 
 EVEN, POOLED, OWN = range(3)
-"""What an untried option is expected to do: succeed half the time, as often as the other options
-of its row, or as often as the children that no other task had a part in."""
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -33,7 +31,11 @@ class SuccessShares:
     An option of weight 0 is never drawn. The rows are dealt to the tasks in order, equally many to
     each. `merits` are the success rates; with the prior OWN, over those of the task's own children.
     `slower` lengthens the memory where an option has only one in so many of a task's trials.
+    `prior` is how often an untried option is expected to succeed: half the time (EVEN), as the
+    others of its row do (POOLED), or as the children that no other task had a part in (OWN).
     """
+
+    EVEN, POOLED, OWN = EVEN, POOLED, OWN
 
     def __init__(self, weights: np.ndarray, rule: BySuccess, prior: int, slower: int = 1) -> None:
         self._rule = rule

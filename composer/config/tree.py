@@ -25,6 +25,8 @@ def tree_text(config: Node) -> str:
     """A line per part, indented by depth, with the parameters that are not at their defaults."""
     lines = []
     for path, kind, value in _walk_method(config):
+        if kind == "control" and not is_node(value):  # A number shows among its holder's settings.
+            continue
         steps = [step for step in path.split(".") if step != "parts"]
         head = "- " if path.split(".")[-2:-1] == ["parts"] else f"{steps[-1]}: "
         lines.append(f"{'  ' * (len(steps) - 1)}{head}{_label(value)}{_settings(kind, value)}")
@@ -61,7 +63,7 @@ def _walk(path: str, kind: str, value: Any) -> Iterator[tuple[str, str, Any]]:
         if parameter.many:
             for name, part in value[key].items():
                 yield from _walk(f"{path}.{key}.{name}", parameter.kind, part)
-        elif is_node(value[key]) or parameter.kind != "control":
+        else:
             yield from _walk(f"{path}.{key}", parameter.kind, value[key])
 
 

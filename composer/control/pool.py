@@ -2,7 +2,6 @@ import numpy as np
 
 from composer import Batch, Control, Run, register
 from composer.blocks import BySuccess, SuccessShares, count
-from composer.blocks.success import POOLED
 from composer.control.uniform import Uniform
 
 
@@ -16,7 +15,7 @@ class Pool(BySuccess, Uniform, Control):
         return np.linspace(self.low, self.high, self.size)
 
     def start(self, run: Run) -> SuccessShares:
-        return SuccessShares(np.ones((run.task_count, self.size)), self, POOLED)
+        return SuccessShares(np.ones((run.task_count, self.size)), self, SuccessShares.POOLED)
 
     def draw(self, run: Run, state: SuccessShares, batch: Batch) -> np.ndarray:  # type: ignore[override]
         batch.notes[state] = options = state.draw(run, batch.task)

@@ -7,7 +7,6 @@ import numpy as np
 
 from composer import Batch, Population, Run
 from composer.blocks import BySuccess, SuccessShares, tried
-from composer.blocks.success import POOLED
 
 _PRIOR_SUCCESSES = 0.3
 _LEAST_MERIT = 0.3
@@ -30,7 +29,7 @@ class Options(SuccessShares):
     """Shares that are drawn from several times in a batch."""
 
     def __init__(self, weights: np.ndarray, rule: BySuccess) -> None:
-        super().__init__(weights, rule, POOLED)
+        super().__init__(weights, rule, SuccessShares.POOLED)
         self.forget_batch()
 
     def forget_batch(self) -> None:

@@ -15,7 +15,6 @@ from composer.blocks import (
     probability,
     switch,
 )
-from composer.blocks.success import EVEN
 from composer.reproduction.by_kind import ByKind
 
 
@@ -23,7 +22,7 @@ class Operators(Alternatives):
     def __init__(self, run: Run, holder: "Portfolio") -> None:
         rule = BySuccess(equal_share=holder.equal_share, memory=holder.memory, power=1)
         weights = np.ones((run.task_count, len(holder.parts)))
-        super().__init__(run, holder, SuccessShares(weights, rule, EVEN))
+        super().__init__(run, holder, SuccessShares(weights, rule, SuccessShares.EVEN))
         self.moves = ByKind(run, rule) if holder.by_kind and (run.space.levels > 1).any() else None
         self.needed = self.moves is None or self.moves.needs_operators
 

@@ -9,13 +9,13 @@ from composer.blocks import (
     choice,
     controlled,
     mutate,
+    mutated,
     mutation_index_field,
     mutations_field,
     number,
     switch,
     value_of,
 )
-from composer.blocks.mutation import mutated
 from composer.kernels.compiling import Intrinsic, inlined, kernel
 from composer.kernels.mating import of_child
 from composer.kernels.powers import power

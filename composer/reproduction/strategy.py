@@ -23,7 +23,6 @@ from composer.blocks import (
     pick_field,
     value_of,
 )
-from composer.blocks.success import POOLED
 from composer.kernels.mating import of_child
 from composer.kernels.random import below
 
@@ -140,7 +139,7 @@ class Portfolio(BySuccess, EqualShares):
 
     def start_parts(self, run: Run) -> Alternatives:
         weights = np.ones((run.task_count, len(self.parts)))
-        return Alternatives(run, self, SuccessShares(weights, self, POOLED))
+        return Alternatives(run, self, SuccessShares(weights, self, SuccessShares.POOLED))
 
     def learn(self, run: Run, state: Any, batch: Batch) -> None:
         """Unlike the inherited one, it has work to do even if no part learns."""

@@ -4,7 +4,6 @@ import numpy as np
 
 from composer import Batch, Offspring, Population, Run, Selection, papers, register
 from composer.blocks import BySuccess, Composite, InnerStates, SuccessShares, count, number, parts
-from composer.blocks.success import EVEN
 from composer.selection.constraints import constraints_field
 
 
@@ -24,7 +23,7 @@ class Division(InnerStates):
     def __init__(self, run: Run, holder: "Subpopulations") -> None:
         super().__init__(run, {"parts": holder.parts})
         weights, rule = np.ones((run.task_count, len(holder.parts))), holder.rule()
-        self.success = SuccessShares(weights, rule, EVEN)
+        self.success = SuccessShares(weights, rule, SuccessShares.EVEN)
         self.groups, self._picks = (
             run.extra(name, 0, 1).reshape(run.task_count, -1)
             for name in ("subpopulation", "solver")

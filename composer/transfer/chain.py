@@ -3,8 +3,7 @@ from typing import Any
 import attrs
 
 from composer import Batch, Run, Transfer, register
-from composer.blocks import Composite, parts
-from composer.engine.nesting import forwarding
+from composer.blocks import Composite, forwarding, parts
 
 
 @register("transfer", "chain")

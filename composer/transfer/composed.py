@@ -4,8 +4,7 @@ import attrs
 import numpy as np
 
 from composer import Batch, ComposerError, Migrants, Run, Transfer, register
-from composer.blocks import Composite, InnerStates, controlled, credit, defines, part
-from composer.engine.nesting import forwarding
+from composer.blocks import Composite, InnerStates, controlled, credit, defines, forwarding, part
 from composer.transfer import insertion, mapping, members, source
 
 

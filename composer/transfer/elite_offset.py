@@ -8,18 +8,20 @@ from composer import Batch, Population, Run, Transfer, papers, register
 from composer.blocks import (
     FIRST_DONOR,
     SECOND_DONOR,
+    Clusters,
     Generations,
     controlled,
     count,
     credit,
+    dot,
     in_order,
     kernel,
     mutate,
     mutation_index_field,
     one_thread,
+    turned,
     value_of,
 )
-from composer.blocks.clusters import Clusters, dot, turned
 from composer.kernels.mating import chosen, roulette
 
 _FAR = 10.0  # The distance from a cluster that has no axes.

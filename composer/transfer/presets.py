@@ -7,8 +7,16 @@ import attrs
 import numpy as np
 
 from composer import Batch, ComposerError, Run, control, papers, register
-from composer.blocks import controlled, count, number, part, probability, require_order, switch
-from composer.engine.nesting import forwarding
+from composer.blocks import (
+    controlled,
+    count,
+    forwarding,
+    number,
+    part,
+    probability,
+    require_order,
+    switch,
+)
 from composer.transfer import insertion, mapping, members, rate, source
 from composer.transfer.composed import Composed
 
@@ -393,7 +401,7 @@ class Manifold(Composed):
     clusters: int = count(5, "clusters per population (K)")
     rounds: int = count(100, "most rounds of clustering")
     learning_rate: float = probability(0.7, "weight of the rewards in the new shares")
-    delay: float = probability(0.02, "share of the budget during which the shares stay equal")
+    delay: float = probability(0.02, "share of the budget during which the shares stay put")
     mutation_index: float = number(20.0, _MUTATION_INDEX)
 
     def own_parts(self) -> Parts:

@@ -3,8 +3,7 @@
 import numpy as np
 
 from composer import Mapping, Migrants, Run, papers, register
-from composer.blocks import mutate, mutation_index_field
-from composer.blocks.clusters import Clustered, Clusters, turned
+from composer.blocks import Clustered, Clusters, mutate, mutation_index_field, turned
 
 
 @register("transfer.mapping", "centre")

@@ -14,7 +14,6 @@ from composer.blocks import (
     parts,
     pick_field,
 )
-from composer.blocks.success import OWN
 
 
 @register("transfer.mapping", "none")
@@ -27,7 +26,9 @@ class Mappings(Alternatives):
 
     def __init__(self, run: Run, holder: "Portfolio") -> None:
         weights = np.ones((run.task_count**2, len(holder.parts)))
-        super().__init__(run, holder, SuccessShares(weights, holder, OWN, run.task_count - 1))
+        super().__init__(
+            run, holder, SuccessShares(weights, holder, SuccessShares.OWN, run.task_count - 1)
+        )
         self.moving = [(k, each) for k, each in enumerate(self.parts) if defines(each.part, "map")]
 
 

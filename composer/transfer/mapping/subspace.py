@@ -4,7 +4,6 @@ import numpy as np
 
 from composer import Mapping, Migrants, Run, papers, register
 from composer.blocks import Generations, count, one_thread, probability
-from composer.blocks.linear_algebra import principal_axes
 
 
 @register("transfer.mapping", "subspace")
@@ -38,3 +37,11 @@ class Subspace(Mapping):
                 principal_axes(centred, max(1, min(wanted, self.max_axes, run.size - 1))),
             )
         return fits[task]
+
+
+def principal_axes(centred: np.ndarray, wanted: int) -> np.ndarray:
+    """Unit columns, the one of greatest variance last. Call it within `one_thread`."""
+    if centred.shape[1] <= len(centred):
+        return np.linalg.eigh(centred.T @ centred)[1][:, -wanted:]
+    axes = centred.T @ np.linalg.eigh(centred @ centred.T)[1][:, -wanted:]
+    return axes / np.maximum(np.linalg.norm(axes, axis=0), 1e-300)

@@ -3,8 +3,7 @@
 import numpy as np
 
 from composer import Members, Migrants, Run, papers, register
-from composer.blocks import ALL_PARENTS
-from composer.blocks.clusters import Clustered, Clusters
+from composer.blocks import ALL_PARENTS, Clustered, Clusters
 
 
 @register("transfer.members", "random")

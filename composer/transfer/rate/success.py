@@ -4,7 +4,6 @@ import numpy as np
 
 from composer import Batch, Rate, Run, papers, register
 from composer.blocks import BySuccess, SuccessShares, kernel, number, probability, require_order
-from composer.blocks.success import POOLED
 from composer.transfer.source.success import learn_sources, source_shares
 
 
@@ -66,7 +65,9 @@ class Proportional(BySuccess, Rate):
     odds: float = number(1.0, "children with a migrant for each without, at equal success")
 
     def start(self, run: Run) -> SuccessShares:
-        return SuccessShares(np.tile([1.0, self.odds], (run.task_count, 1)), self, POOLED)
+        return SuccessShares(
+            np.tile([1.0, self.odds], (run.task_count, 1)), self, SuccessShares.POOLED
+        )
 
     def draw(self, run: Run, state: SuccessShares, batch: Batch) -> np.ndarray:
         return state.shares[batch.task, 1]

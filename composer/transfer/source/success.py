@@ -2,7 +2,6 @@ import numpy as np
 
 from composer import Batch, Run, Source, register
 from composer.blocks import BySuccess, SuccessShares
-from composer.blocks.success import OWN
 
 
 def source_shares(run: Run, rule: BySuccess, fallback: bool = False) -> SuccessShares:
@@ -10,7 +9,7 @@ def source_shares(run: Run, rule: BySuccess, fallback: bool = False) -> SuccessS
     uses, others = run.space.uses.astype(np.float64), ~np.eye(run.task_count, dtype=bool)
     related = (uses @ uses.T > 0) & others
     related |= others & ~related.any(axis=1, keepdims=True) & fallback
-    return SuccessShares(related, rule, OWN, run.task_count - 1)
+    return SuccessShares(related, rule, SuccessShares.OWN, run.task_count - 1)
 
 
 def learn_sources(run: Run, shares: SuccessShares, batch: Batch) -> None:
