@@ -115,11 +115,19 @@ def preset_parts(kind: str, node: Node, where: str) -> Node:
     return {name: _plain(part) for name, part in preset.preset_parts().items()}
 
 
+def known_preset_parts(kind: str, node: Node) -> Node:
+    """None where the node names a part that this process has not imported."""
+    try:
+        return preset_parts(kind, node, kind)
+    except ComposerError:
+        return {}
+
+
 def resolved(kind: str, node: Any) -> Any:
     """A node with the parts that its presets supply, at every depth."""
     if not is_node(node) or not (known := parameters(kind, node["name"])):
         return node
-    full = preset_parts(kind, node, kind) | node
+    full = known_preset_parts(kind, node) | node
     for key, parameter in known.items():
         if parameter.kind and parameter.many and isinstance(full.get(key), dict):
             full[key] = {name: resolved(parameter.kind, each) for name, each in full[key].items()}

@@ -9,7 +9,7 @@ from composer.config.components import (
     default_node,
     is_node,
     parameters,
-    preset_parts,
+    known_preset_parts,
 )
 from composer.config.overrides import as_text
 
@@ -50,7 +50,7 @@ def _in_part(kind: str, where: str, node: Any, base: Any) -> list[str]:
                 was = earlier.get(name) or _defaults(inner, part["name"])
                 found += _in_part(inner, f"{path}.{name}", part, was)
         elif inner and key in replaced and key not in start:
-            own = preset_parts(kind, node | {k: start[k] for k in dropped}, where).get(key)
+            own = known_preset_parts(kind, node | {k: start[k] for k in dropped}).get(key)
             same = f"{path}={as_text(_choice(inner, value) if is_node(value) else value)}"
             found += _in_part(inner, path, value, own) or [same]
         elif inner and key not in dropped:

@@ -63,7 +63,6 @@ class Batch:
     )  # fmt: skip
 
     genes: np.ndarray
-    migrants: Any
 
     def __init__(self, task: np.ndarray, rival: np.ndarray, parents: np.ndarray) -> None:
         size = len(task)
@@ -76,6 +75,7 @@ class Batch:
         self._outcomes: list[Outcome] | None = []
         self.whole: tuple[Batch, np.ndarray] | None = None
         self.notes: dict[Any, Any] = {}
+        self.migrants: Any = None
         self._evaluated: np.ndarray | None = None
         self.extras: dict[str, np.ndarray] = {}
         self.local = np.zeros(size, np.bool_)
@@ -214,7 +214,7 @@ class _Part(Batch):
 
     def __init__(self, whole: Batch, children: np.ndarray) -> None:
         self.whole, self.neighbours = (whole, children), whole.neighbours
-        self.notes, self._outcomes, self._evaluated = {}, [], None
+        self.notes, self._outcomes, self._evaluated, self.migrants = {}, [], None, None
         self.task, self.parents = whole.task[children], whole.parents.take(children, 0)
 
     @cached_property

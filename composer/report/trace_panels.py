@@ -24,6 +24,7 @@ _PORTFOLIOS = {
     "mapping": "mapping",
     "subpopulation": "selection",
 }
+_HOLDERS = ("reproduction", "transfer", "selection")
 _MOST_NAMES = 11  # On the axis of a map.
 
 Series = tuple[np.ndarray, np.ndarray]  # The evaluations, and values by [moment, task, ...].
@@ -87,12 +88,16 @@ def _entry_names(
 
 
 def _portfolio(method: Mapping[str, Any], field: str) -> list[str]:
-    """The parts of the first portfolio under a key of this name."""
-    from composer.config.tree import choices
+    """The parts of the first list under a key of this name."""
+    from composer.config.components import resolved
 
-    held = [key.rpartition(".parts.") for key in choices(dict(method))]
-    held = [each for each in held if each[0].endswith(field) and "." not in each[2]]
-    return [name for holder, _, name in held if holder == held[0][0]]
+    waiting = [(key, resolved(key, node)) for key, node in method.items() if key in _HOLDERS]
+    for key, node in waiting:
+        if isinstance(node, dict):
+            if key == field and "parts" in node:
+                return list(node["parts"])
+            waiting += node.items()
+    return []
 
 
 def _alone(

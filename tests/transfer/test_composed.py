@@ -41,7 +41,7 @@ def drawn_parts(seed):
 
 def batches(transfer, generations=6):
     """Each batch of a short run, as it is bred, with its parents' genes."""
-    run = started(tasks=TASKS, size=SIZE, width=4, budget=400, transfer=transfer, reproduction="de")
+    run = started(tasks=TASKS, size=SIZE, width=4, budget=480, transfer=transfer, reproduction="de")
     for _ in range(generations):
         batch = breed(run, run.stage, run.active_rows)
         yield batch, run.genes[batch.parents]
