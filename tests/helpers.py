@@ -6,11 +6,13 @@ import numpy as np
 import composer
 from composer.composition import registry
 from composer.engine.batch import Offspring
-from composer.engine.first_population import populate
+from composer.engine.first_population import FirstPopulation
 from composer.engine.population import Population
 from composer.engine.run import Run
+from composer.engine.solve import Driver
 from composer.engine.stage import Stage
-from composer.evaluation.evaluator import Evaluator
+from composer.execution.caller import Caller
+from composer.execution.workers import choose_pool
 from composer.model.settings import Settings
 
 
@@ -112,11 +114,15 @@ def started(
 def started_on(
     problem, size, genes=None, objectives=None, violation=None, budget=10**6, seed=1, **slots
 ):
-    evaluator = Evaluator(problem, budget)
+    evaluator = Driver(problem, budget, Caller(problem)).evaluator
     run = Run(problem, Settings(budget, size, seed), evaluator)
     if genes is not None:
         run.genes[: run.members] = np.concatenate(genes)
-    populate(run, [None] * run.task_count)
+    first = FirstPopulation(run, [None] * run.task_count, composer.Encoder())
+    submission = first.submit()
+    evaluator.wait([])
+    first.collect(submission)
+    first.install()
     for task, old in enumerate(run.populations):
         run.populations[task] = Population(
             task,
@@ -126,6 +132,15 @@ def started_on(
         )
     Stage(composer.Method(**slots), run, None)
     return run
+
+
+def evaluated(problem, x, workers=1, executor=None, **options):
+    """The answer for rows of the first task, and the evaluator that gave it."""
+    with Caller(problem, pool=choose_pool(problem, workers, executor), **options) as caller:
+        evaluator = Driver(problem, len(x), caller).evaluator
+        [request] = evaluator.submit([(0, x)])
+        evaluator.wait([])
+        return evaluator.collect(request), evaluator
 
 
 def hook(run, slot, name, *arguments):

@@ -10,7 +10,7 @@ from command_helpers import command, empty_folder, workspace  # noqa: F401
 
 import composer
 from composer import Binary, Categorical, ComposerError, Integer, Permutation, Real, Task
-from composer.model import starting_points
+from composer.trials import starting_points
 
 TOWNS = ["Oslo", "Rome", "São Paulo, SP", "=Bern"]
 
@@ -119,7 +119,7 @@ def test_a_journal_resumes_and_notices_another_kind_of_variable(tmp_path):
     solved(mixed(), journal=journal, callback=lambda progress: progress.evaluations > 60)
     resumed = solved(mixed(), journal=journal, recheck=False)
     assert np.array_equal(resumed.tasks[0].x, solved(mixed()).tasks[0].x)
-    assert journal.read_text().count('"number"') == 150
+    assert journal.read_text().count('"f"') == 150
 
     def run(variable):
         task = Task(lambda x: x["a"][:2], variables=[variable])

@@ -6,7 +6,7 @@ import pytest
 
 from composer import Problem, minimize
 from composer.cli.main import main as command
-from composer.model import starting_points
+from composer.trials import starting_points
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 

@@ -1,17 +1,21 @@
 """`minimize`, which joins a problem, a method and a budget."""
 
 from concurrent.futures import Executor
-from contextlib import nullcontext
+from contextlib import closing
 from typing import Any
 
+from composer.api import journalled, resuming
+from composer.api.session import Session
 from composer.api.setup import Name, set_up
+from composer.api.side_by_side import helpers_if_cold
 from composer.composition.method import Method
 from composer.engine.monitor import Callback
+from composer.engine.solve import Driver
 from composer.errors import ComposerError
-from composer.evaluation.feeder import Feeder
-from composer.evaluation.journal import open_journal
 from composer.evaluation.recheck import checked_option
-from composer.evaluation.workers import Workers, choose_pool
+from composer.execution.caller import Caller
+from composer.execution.feeder import Feeder
+from composer.execution.workers import Workers, choose_pool
 from composer.model.problem import Problem
 from composer.model.result import Result
 from composer.model.task import Task
@@ -48,7 +52,8 @@ def minimize(
         initial: points to start from: a Result, an array, a CSV file, or one of these per task.
         workers: how many processes evaluate a batch. Or give an `executor` of your own, and
             here, if you like, how many calls it runs at once.
-        journal: a file that records evaluations, so that a killed run repeats none.
+        journal: a file that keeps every evaluation. Those that it holds are not made again, and
+            count against the budget. Several processes may share it.
         on_error: "raise" stops at an objective's exception; "count" counts a failed evaluation.
         time_limit: seconds after which the best solutions so far are returned, as on Ctrl-C.
         callback: called with the progress after each batch; returning True stops the run.
@@ -57,7 +62,7 @@ def minimize(
         asynchronous: give each worker a new point as soon as it is free. It needs a surrogate,
             and the order in which calls finish then affects the result.
         recheck: whether to evaluate two of a journal's points per task again before its values are
-            used. By default none is, and a warning names what may have changed unnoticed.
+            used. By default that is done only for a task whose code has changed.
 
     Example:
         ```python
@@ -66,9 +71,7 @@ def minimize(
         result.tasks[0].frame()
         ```
     """
-    setup = set_up(
-        problem, method, evaluations, population, seed, initial, history, patience, journal
-    )
+    setup = set_up(problem, method, evaluations, population, seed, initial, history, patience)
     if callback is not None and not callable(callback):
         raise ComposerError(f"callback must be a function, but is {callback!r}.")
     for name, task in zip(setup.problem.task_names, setup.problem.tasks, strict=True):
@@ -85,7 +88,18 @@ def minimize(
     pool: Workers | None = choose_pool(setup.problem, workers, executor, asynchronous)
     if asynchronous and pool is not None:
         pool = Feeder(pool)
-    evaluator = setup.evaluator(pool=pool, on_error=on_error, time_limit=time_limit)
-    opened = open_journal(journal, setup.problem, setup.note, checked_option(recheck))
-    with nullcontext() if journal is None else opened as evaluator.journal, evaluator:
-        return setup.solve(evaluator, callback)
+    check = checked_option(recheck)
+    caller = Caller(
+        setup.problem, setup.settings.seed, pool=pool, on_error=on_error, time_limit=time_limit
+    )
+    with helpers_if_cold(setup.problem, setup.method):
+        if journal is None:
+            driver = Driver(setup.problem, setup.settings.evaluations, caller, setup.screens)
+            with caller:
+                return driver.solve(setup.loop(driver.evaluator, callback))
+        with (
+            resuming.opened(setup, journal, may_call=True, check=check) as (setup, store),
+            closing(Session(setup, store, caller.stop, callback)) as session,
+            caller,
+        ):
+            return journalled.solve(session, caller)

@@ -1,19 +1,19 @@
 """The columns of a campaign's sheets, and trials as rows under them."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from composer.api.trials import Trial
 from composer.errors import ComposerError
-from composer.files.tables import name_key
 from composer.model.problem import Problem
 from composer.model.task import Task
+from composer.trials import export
+from composer.trials.store import TrialStore
+from composer.trials.table import ABANDONED, FAILED, numbered
 
-FAILED = "failed"
-SERIES = {"constraint": "constraints", "equality": "equalities"}
-"""The stem of the numbered columns for each kind of constraint, and the task's name for it."""
+Sheet = tuple[list[str], list[list[Any]]]
 
 
 class Columns:
@@ -30,57 +30,65 @@ class Columns:
                 )
         self.variables = list(dict.fromkeys(n for task in self.tasks for n in task.variable_names))
         self.objectives = list(dict.fromkeys(n for task in self.tasks for n in objectives_of(task)))
-        taken = set(map(name_key, [*self.variables, *self.objectives]))
-        self.trial, self.task, self.campaign = (
-            f"{title} (composer)" if title in taken else title
-            for title in ("trial", "task", "campaign")
+        names = [*self.variables, *self.objectives]
+        self.trial, self.task, self.state, self.origin, self.campaign = (
+            export.own_title(title, names) for title in (*export.OWN_COLUMNS, "campaign")
         )
 
     def constraints(self, task: Task | None = None) -> dict[str, list[str]]:
-        """The titles for the constraints that are measured, of one task or of any."""
+        """By role, the titles for the constraints that are measured, of one task or of any."""
         return {
-            stem: [f"{stem}{number + 1}" for number in range(self.series.get(stem, 1))]
-            for stem, role in SERIES.items()
+            role: numbered(stem, self.series.get(stem, 1))
+            for role, stem in export.STEMS.items()
             if any(getattr(each, role) is True for each in ([task] if task else self.tasks))
         }
 
-    def sheet(self, trials: Sequence[Trial], blank: bool) -> tuple[list[str], list[list[Any]]]:
-        """A `blank` sheet is for filling in. Any other shows what has been told."""
-        named = [self.task] if len(self.problem.tasks) > 1 else []
+    def sheet(self, store: TrialStore, numbers: Sequence[int] | None = None) -> Sheet:
+        """These trials, to be filled in; or else every trial, with all that is known of it."""
+        header, rows = export.exported(store, numbers)
+        own, rest = header[: len(export.OWN_COLUMNS)], header[len(export.OWN_COLUMNS) :]
+        for row in rows:
+            trial, task, state, origin = (row[title] for title in own)
+            row |= {self.trial: trial, self.task: task, self.state: state, self.origin: origin}
+            row[self.campaign] = self.campaign_id
+            if state in (FAILED, ABANDONED) and (record := store.records.get(trial - 1)):
+                titles = objectives_of(self.problem.tasks[record.task])
+                row |= {title: state for title in titles if title not in row}
+        several = len({*self.problem.task_names, *(row[self.task] for row in rows)}) > 1
         results = [title for titles in self.constraints().values() for title in titles]
-        if not blank:
-            constrained = any(task.constraints or task.equalities for task in self.tasks)
-            results = ["violation"] * constrained
-        titles = [self.trial, *named, *self.variables, *self.objectives, *results, self.campaign]
-        header = list(dict.fromkeys(titles))
-        return header, [[row.get(title, "") for title in header] for row in map(self._row, trials)]
-
-    def _row(self, trial: Trial) -> dict[str, Any]:
-        task = self.problem.tasks[trial.task]
-        row: dict[str, Any] = {
-            self.trial: trial.number,
-            self.task: self.problem.task_names[trial.task],
-            self.campaign: self.campaign_id,
+        if numbers is None:
+            results += [*rest, self.state, self.origin]
+        titles = [self.trial, *[self.task] * several, *self.variables, *self.objectives, *results]
+        header = list(dict.fromkeys([*titles, self.campaign]))
+        bits = {
+            name
+            for task in self.tasks
+            for name, labels in zip(task.variable_names, task.categories, strict=True)
+            if labels and all(isinstance(label, bool) for label in labels)
         }
-        if trial.f is not None and np.isnan(trial.f).any():
-            row |= dict.fromkeys(objectives_of(task), FAILED)
-        elif trial.f is not None:
-            row |= {"violation": trial.violation}
-            row |= zip(objectives_of(task), trial.f.tolist(), strict=True)
-        return row | dict(zip(task.variable_names, settings_of(task, trial.row), strict=True))
+        return header, [[_cell(row.get(t, ""), t in bits) for t in header] for row in rows]
 
 
 def objectives_of(task: Task) -> Sequence[str]:
-    return task.objective_names or [f"f{number + 1}" for number in range(task.objective_count)]
+    return task.objective_names or numbered("f", task.objective_count)
 
 
 def settings_of(task: Task, row: np.ndarray) -> list[Any]:
-    """A point's cells. Bits are 0 and 1, since spreadsheets translate TRUE and FALSE."""
-    cells: list[Any] = []
-    for value, labels in zip(row.tolist(), task.categories, strict=True):
-        whole = value.is_integer() and abs(value) < 2**53
-        label = labels[int(value)] if labels else int(value) if whole else value
-        is_bit = isinstance(label, bool) and all(isinstance(each, bool) for each in labels or ())
-        is_number = isinstance(label, int | float) and not isinstance(label, bool)
-        cells.append(int(label) if is_bit else label if is_number else str(label))
-    return cells
+    """A point's cells, with None for a choice that the task no longer has."""
+    return [
+        None
+        if math.isnan(value)
+        else _cell(labels[int(value)], all(isinstance(each, bool) for each in labels))
+        if labels
+        else _cell(value, False)
+        for value, labels in zip(row.tolist(), task.categories, strict=True)
+    ]
+
+
+def _cell(value: Any, is_bit: bool) -> Any:
+    """Bits are 0 and 1, since spreadsheets translate TRUE and FALSE."""
+    if isinstance(value, bool):
+        return int(value) if is_bit else str(value)
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
+    return value if isinstance(value, int | float) else str(value)

@@ -1,53 +1,94 @@
 """What someone entered in a sheet, read and checked against the trials that were handed out."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from decimal import Decimal
-from itertools import count, takewhile
+from itertools import count, takewhile, zip_longest
 from pathlib import Path
 from typing import Any
 
 import attrs
 import numpy as np
 
-from composer.api.trials import Trial
-from composer.campaigns.columns import FAILED, Columns, objectives_of, settings_of
+from composer.campaigns.columns import Columns, objectives_of, settings_of
 from composer.errors import ComposerError
 from composer.files.forms import Numbers, read_forms
 from composer.files.numbers import parse_number, readings
 from composer.files.tables import Table, name_key
-from composer.model import calling, points
-from composer.model.tabular import category, words_of
+from composer.model import points
 from composer.model.task import Task
+from composer.trials.export import STEMS
+from composer.trials.store import TrialStore
+from composer.trials.table import ABANDONED, FAILED, Record
+from composer.trials.tabular import category, words_of
+from composer.trials.telling import Told
 
 _FAILURES = {FAILED, "fail", "failure", "nan"}
+_ABANDONED = {ABANDONED, "abandon"}
 _SPREADSHEET_PRECISION = 1e-14
 _SHOWN_PRECISION = 1e-5  # Excel saves a CSV file as it shows it, with six digits or more.
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, kw_only=True)
 class Entry:
-    """A filled row. `value` is what a function would return, and None for a failure."""
+    """A row that has been filled in, wholly or in part.
 
-    trial: Trial
+    number: its trial's, or None for an experiment of the user's own.
+    cells: by kind of value, each result: NaN where it says `failed`, and None where it is empty.
+    changes: the settings that differ from those of the trial by more than their rounding.
+    """
+
+    number: int | None
+    task: int
+    sheet: str
     where: str
     x: np.ndarray
-    value: Any
-    f: np.ndarray
-    violation: float
+    cells: dict[str, list[float | None]]
+    abandoned: bool
     changes: list[str]
-    """The settings that differ from those of the trial by more than their rounding."""
 
-    def agrees(self, f: Any, violation: Any, strictly: bool = False) -> bool:
-        if self.value is None or np.isnan(f).any():
-            return self.value is None and bool(np.isnan(f).any())
-        tolerance = _SPREADSHEET_PRECISION if strictly else _SHOWN_PRECISION
-        pairs = zip([*self.f, self.violation], [*f, violation], strict=True)
-        return all(
-            math.isclose(a, b, rel_tol=_SPREADSHEET_PRECISION)
-            or (math.isclose(a, b, rel_tol=tolerance) and (_is_rounded(a, b) or _is_rounded(b, a)))
-            for a, b in pairs
-        )
+    @property
+    def failed(self) -> bool:
+        return any(value != value for values in self.cells.values() for value in values)
+
+    def beside(self, record: Record) -> Iterator[tuple[float, float]]:
+        """For each filled cell, what the record has or NaN, and the cell's value."""
+        for name, values in self.cells.items():
+            had = () if (known := getattr(record, name)) is None else known.tolist()
+            pairs = zip_longest(had[: len(values)], values, fillvalue=math.nan)
+            yield from ((old, new) for old, new in pairs if new is not None)
+
+    def told(self, before: Record | None) -> Told:
+        """Its values; but for those that a record has already, with more digits."""
+        values: dict[str, Any] = {}
+        for name, cells in self.cells.items():
+            new = np.array(cells, float)
+            if (old := before and getattr(before, name)) is not None and len(old) == len(new):
+                new[~np.isnan(old)] = np.nan
+            values[name] = None if np.isnan(new).all() else new
+        raised = "It was told as failed." if self.failed else None
+        return Told(**values, failed=self.failed, raised=raised)
+
+    def conflict(self, record: Record, strictly: bool) -> str | None:
+        """How the trial was told before, if this row says otherwise."""
+        if not (record.is_told or record.has_values):
+            return "as abandoned" if record.state == ABANDONED and not self.abandoned else None
+        values = [] if record.f is None else record.f.tolist()
+        shown = f"as {', '.join(f'{value:.10g}' for value in values) or FAILED}"
+        exact = strictly or self.number is None
+        if self.changes or (exact and not np.array_equal(self.x, record.x, equal_nan=True)):
+            return "with another setting" + "".join(
+                f" (this row has {c})" for c in self.changes[:1]
+            )
+        pairs = list(self.beside(record))
+        has_results = any(not math.isnan(new) for _, new in pairs)
+        if self.abandoned or (has_results and not record.has_values):
+            return shown
+        for place, (old, new) in enumerate(pairs):
+            if not (math.isnan(old) or _agree(old, new, strictly)):
+                objectives = sum(cell is not None for cell in self.cells["f"])
+                return shown if place < objectives else "with other constraint values"
+        return None
 
 
 @attrs.define
@@ -55,25 +96,26 @@ class Reading:
     """Gathers the entries of some sheets, with all their faults and the rows that were left."""
 
     columns: Columns
-    trials: Mapping[int, Trial]
+    store: TrialStore
     entries: list[Entry] = attrs.Factory(list)
     faults: list[str] = attrs.Factory(list)
     remarks: list[str] = attrs.Factory(list)
 
-    def add(self, path: Path) -> None:
+    def add(self, path: Path, name: str) -> None:
         for table in read_forms(path, self.columns.trial, words_of(self.columns.tasks)):
             self._count_constraints(table)
-            sheet = _Sheet(table, self.columns, self.remarks)
+            sheet = _Sheet(table, self, name)
             for row in range(len(table.rows)):
                 try:
-                    self.entries += sheet.entry(row, self.trials)
+                    self.entries += sheet.entry(row)
                 except ComposerError as error:
                     self.faults.append(str(error))
 
     def _count_constraints(self, table: Table) -> None:
-        """Until a result has been told, a sheet may add columns for more constraints."""
-        settled = any(t.f is not None and not np.isnan(t.f).any() for t in self.trials.values())
-        for stem, titles in self.columns.constraints().items():
+        """Until a constraint has been told, a sheet may add columns for more."""
+        for role, titles in self.columns.constraints().items():
+            stem, tasks = STEMS[role], enumerate(self.columns.problem.tasks)
+            settled = any(self.store.width(i, role) for i, t in tasks if getattr(t, role) is True)
             found = (table.column(f"{stem}{number}") for number in count(1))
             present = len(list(takewhile(lambda column: column is not None, found)))
             if present > len(titles) and (settled or self.entries):
@@ -85,11 +127,12 @@ class Reading:
 
 
 class _Sheet:
-    def __init__(self, table: Table, columns: Columns, remarks: list[str]) -> None:
-        self._table, self._columns, self._remarks = table, columns, remarks
+    def __init__(self, table: Table, reading: Reading, name: str) -> None:
+        self._table, self._reading, self._name = table, reading, name
+        self._columns = columns = reading.columns
         results = [*columns.objectives, *(t for ts in columns.constraints().values() for t in ts)]
-        titles = [columns.trial, columns.task, columns.campaign, *columns.variables, *results]
-        self._places = {title: table.column(title) for title in titles}
+        ours = [columns.trial, columns.task, columns.campaign]
+        self._places = {t: table.column(t) for t in [*ours, *columns.variables, *results]}
         self._results = [place for t in results if (place := self._places[t]) is not None]
         settings = [place for t in columns.variables if (place := self._places[t]) is not None]
         self._numbers = Numbers(table, settings + self._results)
@@ -109,70 +152,98 @@ class _Sheet:
             )
         return place
 
-    def entry(self, row: int, trials: Mapping[int, Trial]) -> Iterator[Entry]:
+    def _is_deleted(self, title: str) -> bool:
+        """Beside a column that we do not know, it may have been renamed."""
+        return self._places[title] is None and not self._others
+
+    def entry(self, row: int) -> Iterator[Entry]:
         """The row's entry, if it has been filled in."""
         where = f"{self._table.path}, line {self._table.lines[row]}"
-        number = max(readings(self._cell(row, self._columns.trial)), default=None)
-        if number is None:
-            if any(readings(self._table.rows[row][place]) for place in self._results):
-                self._remarks.append(
-                    f"{where} has no trial number, and is left out. Give experiments that were "
-                    "not asked for to the task as `known`."
-                )
-            return
-        trial = self._trial(row, where, number, trials)
-        task = self._columns.problem.tasks[trial.task]
-        groups = [objectives_of(task), *self._columns.constraints(task).values()]
-        for title in groups[0] if trial.told else [title for group in groups for title in group]:
-            self._place(title)
-        cells = {title: self._cell(row, title) for group in groups for title in group}
-        failed = any(name_key(cell) in _FAILURES for cell in cells.values())
-        values = {} if failed else {t: self._result(row, t) for t, cell in cells.items() if cell}
-        if not failed and len(values) < len(cells):
-            if values and not trial.told:
-                missing = next(title for title, cell in cells.items() if not cell)
-                self._remarks.append(
-                    f"Trial {trial.number} has no {missing!r} yet, and stays open."
-                )
-            return
-        x, changes = self._settings(row, where, task, trial)
-        if failed:
-            yield Entry(trial, where, x, None, np.array([np.nan]), math.inf, changes)
-            return
-        parts = [np.array([values[title] for title in group]) for group in groups]
-        returned = [part[None] if task.vectorized else part for part in parts]
-        value = tuple(returned) if len(parts) > 1 else returned[0]
-        outcome = calling.outcome_of(task, x[None], calling.Ticket(0, trial.number - 1), value)
-        if outcome.raised or outcome.unusable:
-            raise ComposerError(
-                calling.explain(f"{where}: the constraints", task, x[None], outcome)
-            )
-        violation = 0.0 if outcome.violation is None else float(outcome.violation[0])
-        yield Entry(trial, where, x, value, parts[0], violation, changes)
-
-    def _trial(self, row: int, where: str, number: float, trials: Mapping[int, Trial]) -> Trial:
         campaign = self._cell(row, self._columns.campaign)
+        number = max(readings(self._cell(row, self._columns.trial)), default=None)
+        if number is None and not self._is_own_experiment(row, where):
+            return
         if campaign and campaign.lower() != self._columns.campaign_id:
             raise ComposerError(
                 f"{self._table.path} belongs to the campaign {campaign}, but this one is "
                 f"{self._columns.campaign_id}. Name the right folder with output=FOLDER."
             )
-        if not number.is_integer() or int(number) not in trials:
-            raise ComposerError(f"{where}: trial {number:g} was never asked for. Check its number.")
-        trial = trials[int(number)]
-        typed, name = (
-            self._cell(row, self._columns.task),
-            self._columns.problem.task_names[trial.task],
+        store = self._reading.store
+        if number and number - 1 in store.table.records and number - 1 not in store.records:
+            self._reading.remarks.append(f"{where} is left out: the problem lacks its task.")
+            return
+        record = self._new(row, where) if number is None else self._trial(row, where, number)
+        task = self._columns.problem.tasks[record.task]
+        groups = {"f": objectives_of(task), **self._columns.constraints(task)}
+        words = {name_key(self._cell(row, title)) for group in groups.values() for title in group}
+        for title in (title for group in groups.values() for title in group):
+            if not (self._is_deleted(title) or record.is_told or record.has_values):
+                self._place(title)
+        if words == {""}:
+            return
+        cells = {name: [self._result(row, t) for t in group] for name, group in groups.items()}
+        if (abandoned := bool(words & _ABANDONED)) and words - _ABANDONED - {""}:
+            raise ComposerError(f"{where} has results, but says `{ABANDONED}`. Keep one of them.")
+        x, changes = self._settings(row, where, task, record)
+        yield Entry(
+            number=None if number is None else record.number,
+            task=record.task,
+            sheet=self._name,
+            where=where,
+            x=x,
+            cells=cells,
+            abandoned=abandoned,
+            changes=[] if number is None else changes,
         )
-        same_number = parse_number(name) is not None and parse_number(name) in readings(typed)
-        if typed and name_key(typed) != name_key(name) and not same_number:
-            raise ComposerError(
-                f"{where}: trial {trial.number} belongs to the task {name!r}, not to {typed!r}. "
-                "When you sort, select every column."
-            )
-        return trial
 
-    def _result(self, row: int, title: str) -> float:
+    def _is_own_experiment(self, row: int, where: str) -> bool:
+        """It has settings and results. A row of totals has a label, or no setting."""
+        cells = [self._table.rows[row][place] for place in self._results]
+        if not any(readings(cell) or name_key(cell) in _FAILURES | _ABANDONED for cell in cells):
+            return False
+        has_settings = any(self._cell(row, title) for title in self._columns.variables)
+        if has_settings and name_key(self._cell(row, self._columns.trial)) in ("", "new"):
+            return True
+        self._reading.remarks.append(
+            f"{where} has no trial number, and is left out. For an experiment of your own, leave "
+            f"its {self._columns.trial!r} empty and give every setting."
+        )
+        return False
+
+    def _is_task(self, row: int, index: int) -> bool:
+        typed, name = self._cell(row, self._columns.task), self._columns.problem.task_names[index]
+        same_number = parse_number(name) is not None and parse_number(name) in readings(typed)
+        return name_key(typed) == name_key(name) or same_number
+
+    def _new(self, row: int, where: str) -> Record:
+        problem, typed = self._columns.problem, self._cell(row, self._columns.task)
+        tasks = [index for index, task in enumerate(problem.tasks) if not task.source_only]
+        named = [index for index in tasks if self._is_task(row, index)] if typed else tasks
+        if len(named) != 1:
+            raise ComposerError(
+                f"{where}: write the experiment's task in the column {self._columns.task!r}, as "
+                f"one of {[problem.task_names[index] for index in tasks]}."
+            )
+        return Record(-1, named[0], np.full(problem.tasks[named[0]].dimension, np.nan))
+
+    def _trial(self, row: int, where: str, number: float) -> Record:
+        if (record := self._reading.store.records.get(number - 1)) is None:  # type: ignore[call-overload]
+            raise ComposerError(
+                f"{where}: trial {number:g} was never asked for. Check its number. For an "
+                "experiment of your own, leave the number out."
+            )
+        typed = self._cell(row, self._columns.task)
+        if typed and not self._is_task(row, record.task):
+            name = self._columns.problem.task_names[record.task]
+            raise ComposerError(
+                f"{where}: trial {record.number + 1} belongs to the task {name!r}, not to "
+                f"{typed!r}. When you sort, select every column."
+            )
+        return record
+
+    def _result(self, row: int, title: str) -> float | None:
+        if (word := name_key(self._cell(row, title))) in _FAILURES | _ABANDONED | {""}:
+            return math.nan if word in _FAILURES else None
         if (number := self._numbers.at(row, place := self._place(title))) is None:
             fix = f"Write a plain number, or `{FAILED}`, or leave the cell empty for later."
             if (cell := self._cell(row, title)).startswith("="):
@@ -181,41 +252,49 @@ class _Sheet:
         return number
 
     def _settings(
-        self, row: int, where: str, task: Task, trial: Trial
+        self, row: int, where: str, task: Task, record: Record
     ) -> tuple[np.ndarray, list[str]]:
         """The point that was really run, and how it differs from the trial's."""
-        x, changed, asked = trial.row.copy(), [], settings_of(task, trial.row)
+        x, changed, asked, is_new = (
+            record.x.copy(),
+            [],
+            settings_of(task, record.x),
+            record.number < 0,
+        )
         for index, (name, labels) in enumerate(
             zip(task.variable_names, task.categories, strict=True)
         ):
-            if self._places[name] is None and not self._others:
-                continue  # Deleted. With a column that we do not know, it may have been renamed.
-            place, before = self._place(name), float(trial.row[index])
+            came_later = self._places[name] is None and not np.isnan(task.assumed_row[index])
+            if not is_new and (self._is_deleted(name) or came_later or asked[index] is None):
+                continue
+            place, before = self._place(name), float(record.x[index])
             if labels:
-                if self._cell(row, name) != str(asked[index]):
+                if is_new or self._cell(row, name) != str(asked[index]):
                     x[index] = self._category(row, place, labels)
                 changed += [index] * int(x[index] != before)
             elif (number := self._numbers.at(row, place, before)) is None:
                 raise ComposerError(
                     f"{self._table.where(row, place)}: {self._cell(row, name)!r} is not a number. "
-                    f"Write the setting that was run. It was asked as {asked[index]}."
+                    "Write the setting that was run."
+                    + f" It was asked as {asked[index]}."
+                    * (not is_new)
                 )
             elif not math.isclose(number, before, rel_tol=_SPREADSHEET_PRECISION):
-                rounded = _is_rounded(number, before) or (
-                    trial.told and _is_rounded(before, number)
+                rounded = not is_new and (
+                    _is_rounded(number, before)
+                    or (record.has_values and _is_rounded(before, number))
                 )
                 # Rounding may cross a bound, or leave a step such as a third.
                 x[index] = number
                 if rounded and not math.isclose(task.box.nearest(x)[index], number):
                     x[index] = before
                 changed += [index] * (not rounded)
-        try:
-            x = points.allowed(task.box, x[None])[0]
-        except ComposerError as error:
+        exact, faults = points.fitted(task.box, x[None])
+        if faults and changed:
             raise ComposerError(
-                f"{where}: {error} If that was really run, allow it in the problem file."
-            ) from None
-        ran = settings_of(task, x)
+                f"{where}: {faults[0]} If that was really run, allow it in the problem file."
+            )
+        ran = settings_of(task, x := record.x if faults else exact[0])
         return x, [
             f"{task.variable_names[i]} = {_short(ran[i])}, not {_short(asked[i])}" for i in changed
         ]
@@ -223,6 +302,13 @@ class _Sheet:
     def _category(self, row: int, place: int, labels: Any) -> int:
         mark = "," if "," in self._table.rows[row][place] else "."
         return category(attrs.evolve(self._table, decimal=mark), row, place, labels)
+
+
+def _agree(a: float, b: float, strictly: bool) -> bool:
+    if math.isclose(a, b, rel_tol=_SPREADSHEET_PRECISION):
+        return True
+    is_near = not strictly and math.isclose(a, b, rel_tol=_SHOWN_PRECISION)
+    return is_near and (_is_rounded(a, b) or _is_rounded(b, a))
 
 
 def _is_rounded(short: float, exact: float) -> bool:

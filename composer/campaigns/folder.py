@@ -3,15 +3,16 @@
 import json
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 import attrs
 from filelock import FileLock
 
-from composer.api import Optimizer
-from composer.api.trials import Trial
+from composer.api import resuming
+from composer.api.session import Session
+from composer.api.setup import set_up
 from composer.campaigns.columns import Columns
 from composer.config.catalogue import Catalogue, is_method_key
 from composer.config.imports import beside
@@ -26,8 +27,9 @@ from composer.studies.store import write_atomically, writing
 FORMAT = 1
 MARKER = "campaign.json"
 DEFAULT_METHOD = "frugal"
-_FIXED = ("population", "seed", "initial")
-_ADJUSTABLE = ("evaluations", "patience")
+_IN_ID = ("population", "seed", "initial")
+_SETTINGS = ("problem", "imports", "evaluations", "patience", *_IN_ID)
+_SHEET = "sheet:"
 
 
 @attrs.define(kw_only=True)
@@ -42,23 +44,27 @@ class State:
 
 
 class Campaign:
-    """An open campaign. `layers` start one, or change the budget of one that is under way."""
+    """An open campaign. `layers` start one, or change the settings of one that is under way."""
 
     def __init__(self, folder: Path, catalogue: Catalogue, layers: Sequence[Layer]) -> None:
         self.folder, self.journal = folder, folder / "journal.jsonl"
         self._catalogue = catalogue
         stored = _read(folder / MARKER)
         start = {"method": DEFAULT_METHOD} if stored is None else self._as_layer(stored.settings)
+        name = stored and stored.settings["name"]
+        if any(layer.get("method", name) != name for layer in layers):
+            # Another method brings its own parts and population.
+            start = {k: v for k, v in start.items() if not is_method_key(k) and k != "population"}
         settings = self._plan([start, *layers])
         if stored is None:
             problem = Path(settings["problem"]["name"]).name
-            run = [problem, *(settings[key] for key in _FIXED), method_key(self.cell.config)]
+            run = [problem, *(settings[key] for key in _IN_ID), method_key(self.cell.config)]
             self.state = State(
                 id=f"c{digest([*run, self.problem.task_names, self._space()])[:6]}x",
                 settings=settings,
             )
         else:
-            self._refuse_changes(stored.settings, settings)
+            self._refuse_another_problem(stored.settings["problem"], settings["problem"])
             self.state = attrs.evolve(stored, settings=settings)
         self._saved = stored and attrs.asdict(stored)
         self.columns = Columns(self.problem, self.state.id, self.state.series)
@@ -68,7 +74,7 @@ class Campaign:
         for layer in layers:
             check_keys(self._catalogue, layer)
             for key in layer:
-                known = key.partition(".")[0] in ("problem", "imports", *_FIXED, *_ADJUSTABLE)
+                known = key.partition(".")[0] in _SETTINGS
                 if (
                     not (known or is_method_key(key))
                     and layer[key] != self._catalogue.settings[key]
@@ -116,23 +122,11 @@ class Campaign:
         marker = self.folder.resolve() / MARKER
         return anchored(settings, marker) | {"imports": beside(marker, settings["imports"])}
 
-    def _refuse_changes(self, before: Layer, now: Layer) -> None:
-        changed = [key for key in _FIXED if before[key] != now[key]]
-        if before["problem"].get("file", before["problem"]) != now["problem"].get(
-            "file", now["problem"]
-        ):
-            changed.append("problem")
-        methods = [
-            {k: v for k, v in each.items() if is_method_key(k) and k != "name"}
-            for each in (before, now)
-        ]
-        if method_key({"method": methods[0]}) != method_key({"method": methods[1]}):
-            changed.append("method")
-        if changed:
+    def _refuse_another_problem(self, before: Layer, now: Layer) -> None:
+        if before.get("file", before) != now.get("file", now):
             raise ComposerError(
-                f"The campaign in {self.folder} was started with another {changed[0]}. Leave that "
-                "out to go on, or start a new campaign with output=FOLDER. Its tasks can have "
-                f"`known: {self.journal.as_posix()}`."
+                f"The campaign in {self.folder} was started with another problem. Edit that "
+                "problem's file to go on, or start a new campaign with output=FOLDER."
             )
 
     def save(self) -> None:
@@ -141,28 +135,30 @@ class Campaign:
             write_atomically(self.folder / MARKER, content, durable=True)
             self._saved = state
 
-    def optimizer(self) -> Optimizer:
+    @contextmanager
+    def session(self) -> Iterator[Session]:
+        """The method at work on the trials, which no other process can change meanwhile."""
         if self.state.sent and not self.journal.exists():
             raise ComposerError(f"{self.journal}, which holds the trials, is missing. Put it back.")
         if self._saved is None:
             self.save()
-        return Optimizer(
-            self.problem,
-            self.cell.method,
-            initial=self.cell.settings.initial,
-            journal=self.journal,
-            **{key: self.state.settings[key] for key in ("population", "seed", *_ADJUSTABLE)},
-        )
+        given = {
+            k: self.state.settings[k] for k in ("evaluations", "population", "seed", "patience")
+        }
+        initial = self.cell.settings.initial
+        setup = set_up(self.problem, self.cell.method, initial=initial, history=0, **given)
+        with resuming.opened(setup, self.journal) as (_, store), store.current():
+            resuming.check_budget(store, setup.settings.evaluations)
+            with closing(Session(setup, store)) as session:
+                yield session
 
-    def reopen(self, trials: Sequence[Trial]) -> None:
-        """Take back what was told. The journal keeps it, but a trial's last line stands."""
-        lines = [{"number": t.number - 1, "task": t.task, "x": [t.row.tolist()]} for t in trials]
-        with (
-            writing(self.journal),
-            FileLock(f"{self.journal}.lock"),
-            self.journal.open("a") as file,
-        ):
-            file.write("".join(json.dumps(line) + "\n" for line in lines))
+    def owner(self, sheet: Path) -> str:
+        """How the journal notes the sheet that a trial is on."""
+        return _SHEET + self._relative(str(sheet))
+
+    def sheet_of(self, owner: str | None) -> Path | None:
+        is_sheet = owner is not None and owner.startswith(_SHEET)
+        return self.folder / owner.removeprefix(_SHEET) if owner and is_sheet else None
 
 
 @contextmanager

@@ -6,73 +6,94 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from composer.api import Optimizer
 from composer.campaigns.entries import Entry, Reading
 from composer.campaigns.folder import Campaign
 from composer.errors import ComposerError
+from composer.trials.store import TrialStore
+from composer.trials.table import ABANDONED, FAILED, OPEN, Record
+from composer.trials.telling import updated
 
 _MOST_FAULTS = 10
 
 
-@attrs.frozen
+@attrs.define
 class Receipt:
-    recorded: list[Entry]
-    repeated: int
+    """`recorded` has each new record by number, with the row that it came from."""
+
     remarks: list[str]
+    recorded: dict[int, tuple[Record, Entry]] = attrs.Factory(dict)
+    repeated: int = 0
 
 
-def tell(campaign: Campaign, optimizer: Optimizer, files: Sequence[Path], correct: bool) -> Receipt:
+def tell(campaign: Campaign, store: TrialStore, files: Sequence[Path], correct: bool) -> Receipt:
     """A row that was told before is passed over, so a sheet can be told as often as it grows."""
-    reading = Reading(campaign.columns, {trial.number: trial for trial in optimizer.trials})
+    reading = Reading(campaign.columns, store)
     for file in files:
-        reading.add(file)
-    entries = _distinct(reading)
-    new = [entry for entry in entries if not entry.trial.told]
-    differing = [e for e in entries if e.trial.told and not _is_repeat(e, strictly=correct)]
-    if not correct:
-        reading.faults += map(_conflict, differing)
-    _refuse(reading.faults)
-    if new or differing:
-        campaign.save()
-    if differing:
-        campaign.reopen([entry.trial for entry in differing])
-    for entry in (recorded := sorted(new + differing, key=lambda entry: entry.trial.number)):
-        task = campaign.problem.tasks[entry.trial.task]
-        optimizer.tell(
-            entry.trial.number, entry.value, entry.x[None] if task.vectorized else entry.x
-        )
-    return Receipt(recorded, len(entries) - len(recorded), reading.remarks)
-
-
-def _distinct(reading: Reading) -> list[Entry]:
-    first: dict[int, Entry] = {}
-    for entry in reading.entries:
-        other = first.setdefault(entry.trial.number, entry)
-        if not (entry.agrees(other.f, other.violation) and entry.changes == other.changes):
+        reading.add(file, campaign.owner(file))
+    receipt, read = Receipt(reading.remarks), dict[int, Entry]()
+    for entry, before in _with_records(store, reading.entries):
+        task, other = store.problem.tasks[entry.task], read.setdefault(before.number, entry)
+        if other is not entry and before.number in receipt.recorded:
+            before = receipt.recorded[before.number][0]
+        conflict = entry.conflict(before, strictly=correct and other is entry)
+        if conflict and other is not entry:
             reading.faults.append(
-                f"{entry.where}: trial {entry.trial.number} has other values in {other.where}. "
+                f"{entry.where}: trial {before.number + 1} has other values in {other.where}. "
                 "Keep one row, with the mean if you measured twice."
             )
-    return list(first.values())
+        elif conflict and not correct:
+            reading.faults.append(
+                f"{entry.where}: trial {before.number + 1} was told before, {conflict}. To replace "
+                "that, add --correct. To keep it, delete the row."
+            )
+        elif not (conflict or _adds_to(entry, before)):
+            receipt.repeated += other is entry
+        elif entry.abandoned:
+            record = Record(*before[:3], ABANDONED, asked=before.asked, added=before.added)
+            receipt.recorded[before.number] = record._replace(owner=before.owner), entry
+        else:
+            x = before.x if before.has_values and not conflict else entry.x
+            told = entry.told(None if conflict else before)
+            receipt.recorded[before.number] = updated(task, before, told, x, bool(conflict)), entry
+    _refuse(reading.faults)
+    if receipt.recorded:
+        campaign.save()
+        store.write([record for _, (record, _) in sorted(receipt.recorded.items())])
+    return receipt
 
 
-def _is_repeat(entry: Entry, strictly: bool) -> bool:
-    same_point = np.array_equal(entry.x, entry.trial.row) if strictly else not entry.changes
-    return same_point and entry.agrees(entry.trial.f, entry.trial.violation, strictly)
+def _adds_to(entry: Entry, record: Record) -> bool:
+    if entry.abandoned:
+        return record.state == OPEN
+    fills_gap = any(np.isnan(had) and not np.isnan(value) for had, value in entry.beside(record))
+    return fills_gap or (entry.failed and record.state != FAILED)
 
 
-def _conflict(entry: Entry) -> str:
-    told = entry.trial.f
-    assert told is not None
-    before = "as failed" if np.isnan(told).any() else f"as {', '.join(f'{v:.10g}' for v in told)}"
-    if entry.changes:
-        before = f"with another setting (this row has {entry.changes[0]})"
-    elif entry.agrees(told, entry.violation):
-        before = "with other constraint values"
-    return (
-        f"{entry.where}: trial {entry.trial.number} was told before, {before}. To replace that, "
-        "add --correct. To keep it, delete the row."
-    )
+def _with_records(store: TrialStore, entries: list[Entry]) -> list[tuple[Entry, Record]]:
+    """A row without a number is the experiment that it added before, or else a new one."""
+    found = {id(e): store.records[e.number] for e in entries if e.number is not None}
+    added = [record for record in store.records.values() if record.added]
+
+    def same_point(entry: Entry, record: Record) -> bool:
+        return np.allclose(entry.x, record.x, 1e-14, 0)
+
+    def same_values(entry: Entry, record: Record) -> bool:
+        return all(had == value for had, value in entry.beside(record)) and not entry.abandoned
+
+    for is_same in (
+        lambda entry, record: same_point(entry, record) and same_values(entry, record),
+        lambda entry, record: same_point(entry, record) and entry.sheet == record.owner,
+        lambda entry, record: same_values(entry, record) and entry.sheet == record.owner,
+    ):
+        for entry in (each for each in entries if id(each) not in found):
+            for place, record in enumerate(added):
+                if record.task == entry.task and is_same(entry, record):
+                    found[id(entry)] = added.pop(place)
+                    break
+    new = [entry for entry in entries if id(entry) not in found and not entry.abandoned]
+    for number, entry in enumerate(new, store.table.next_number):
+        found[id(entry)] = Record(number, entry.task, entry.x, added=True, owner=entry.sheet)
+    return [(entry, found[id(entry)]) for entry in entries if id(entry) in found]
 
 
 def _refuse(faults: list[str]) -> None:

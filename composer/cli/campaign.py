@@ -1,23 +1,25 @@
 """`composer ask`, `composer tell` and `composer status`."""
 
 import shlex
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from composer import files
-from composer.api import Optimizer
-from composer.api.trials import Trial
+from composer.api.session import Session
 from composer.campaigns import asking, telling
-from composer.campaigns.columns import FAILED, objectives_of, settings_of
+from composer.campaigns.columns import objectives_of, settings_of
 from composer.campaigns.folder import MARKER, Campaign, opened
 from composer.cli.request import Parser, read_request
 from composer.config.catalogue import Catalogue
 from composer.config.overrides import read_layer
 from composer.errors import ComposerError
+from composer.trials.known import stacked
+from composer.trials.store import TrialStore
+from composer.trials.table import ABANDONED, DONE, FAILED, OPEN, listed
 
 _FOLDER = "campaign"
 _MOST_ROWS, _MOST_SETTINGS = 20, 8
@@ -45,24 +47,34 @@ def ask(argv: Sequence[str]) -> int:
     folder = _folder([layer.pop("output", None) for layer in layers])
     if args.to:
         asking.check_target(args.to)
-    with opened(folder, request.catalogue, layers) as campaign, campaign.optimizer() as optimizer:
+    with opened(folder, request.catalogue, layers) as campaign, campaign.session() as session:
         campaign.save()
-        trials = (
-            optimizer.pending[:most] if args.open else asking.next_trials(campaign, optimizer, most)
-        )
-        if not trials:
-            print(f"No {'open' if args.open else 'new'} trial. {_progress(optimizer)}")
-            print(_next_step(campaign, optimizer))
+        if not args.open and (written := asking.unnoted_sheets(campaign, session.store)):
+            for sheet, numbers in written.items():
+                print(f"An interrupted command already wrote {_named(numbers)} to {sheet}")
+                asking.note_as_sent(campaign, numbers)
+            print(_next_step(campaign, session))
             return 0
-        sheet = args.to or asking.free_name(campaign, ".xlsx" if args.xlsx else ".csv")
-        asking.write_sheet(campaign, sheet, trials, blank=True)
-        print(f"Wrote {_named(trials)} to {sheet}")
-        if most and len(trials) < most and not args.open:
-            spent = len(optimizer.trials) == optimizer.evaluations
+        sheet, count = args.to, campaign.state.sheets
+        if sheet is None:
+            sheet, count = asking.free_name(campaign, ".xlsx" if args.xlsx else ".csv")
+        if args.open:
+            numbers = session.store.pending[:most]
+        else:
+            numbers = asking.next_trials(campaign, session, most, sheet)
+        if not numbers:
+            print(f"No {'open' if args.open else 'new'} trial. {_progress(session)}")
+            print(_next_step(campaign, session))
+            return 0
+        asking.write_sheet(sheet, *campaign.columns.sheet(session.store, numbers))
+        campaign.state.sheets = count
+        asking.note_as_sent(campaign, numbers)
+        print(f"Wrote {_named(numbers)} to {sheet}")
+        if most and len(numbers) < most and not args.open:
             print(
-                "That is the rest of the budget."
-                if spent
-                else "The method needs their results before it can make more."
+                "The method needs their results before it can make more."
+                if _has_budget(session)
+                else "That is the rest of the budget."
             )
         place = "" if sheet.parent == folder else _option(campaign)
         print(f"Fill in the results, or `{FAILED}`. Then: composer tell {_quoted(sheet)}{place}")
@@ -84,20 +96,11 @@ def tell(argv: Sequence[str]) -> int:
         raise ComposerError("Name the sheet to record, as in `composer tell trials-1.csv`.")
     beside = [sheet.parent for sheet in sheets if (sheet.parent / MARKER).exists()]
     folder = _folder([*beside[:1], *_outputs([w for w in args.files if w.startswith("output=")])])
-    with opened(folder, Catalogue()) as campaign, campaign.optimizer() as optimizer:
-        receipt = telling.tell(campaign, optimizer, sheets, args.correct)
-        if trials := [entry.trial for entry in receipt.recorded]:
-            print(f"Recorded {_named(trials)}.")
-        else:
-            print("Nothing new was filled in. Has the sheet been saved?")
-        if failed := [entry.trial for entry in receipt.recorded if entry.value is None]:
-            print(f"Failed: {_named(failed)}.")
-        for entry in receipt.recorded:
-            if entry.changes:
-                print(f"Trial {entry.trial.number} was run with {'; '.join(entry.changes)}.")
-        if receipt.repeated:
-            print(f"{receipt.repeated} row(s) had been told before.")
-        print(*receipt.remarks, _progress(optimizer), _next_step(campaign, optimizer), sep="\n")
+    with opened(folder, Catalogue()) as campaign, campaign.session() as session:
+        receipt = telling.tell(campaign, session.store, sheets, args.correct)
+        session.store.sync()
+        print(*_recorded(campaign, receipt), *receipt.remarks, sep="\n")
+        print(_progress(session), _next_step(campaign, session), sep="\n")
     return 0
 
 
@@ -113,19 +116,48 @@ def status(argv: Sequence[str]) -> int:
     )
     args = parser.parse_args(argv)
     named = _outputs([args.folder]) if "=" in (args.folder or "") else [args.folder]
-    with opened(_folder(named), Catalogue()) as campaign, campaign.optimizer() as optimizer:
+    with opened(_folder(named), Catalogue()) as campaign, campaign.session() as session:
         if args.to:
-            asking.write_sheet(campaign, args.to, optimizer.trials, blank=False)
-        print(f"{campaign.cell.variant} on {campaign.cell.label}: {_progress(optimizer)}")
+            asking.write_sheet(args.to, *campaign.columns.sheet(session.store))
+        print(f"{campaign.cell.variant} on {campaign.cell.label}: {_progress(session)}")
         for index, task in enumerate(campaign.problem.tasks):
             if not task.source_only:
-                print("", *_best(campaign, optimizer.trials, index), sep="\n")
+                print("", *_best(session.store, index), sep="\n")
         print(
             f"\nWrote every trial to {args.to}" if args.to else "",
-            _next_step(campaign, optimizer),
+            _next_step(campaign, session),
             sep="\n",
         )
     return 0
+
+
+def _recorded(campaign: Campaign, receipt: telling.Receipt) -> Iterator[str]:
+    records = [record for _, (record, _) in sorted(receipt.recorded.items())]
+    if not records:
+        yield "Nothing new was filled in. Has the sheet been saved?"
+    for label, chosen in (
+        ("Recorded", records),
+        ("Your own:", [record for record in records if record.added]),
+        ("Failed:", [record for record in records if record.state == FAILED]),
+        ("Abandoned:", [record for record in records if record.state == ABANDONED]),
+    ):
+        if chosen:
+            yield f"{label} {_named([record.number for record in chosen])}."
+    for record in records:
+        if changes := receipt.recorded[record.number][1].changes:
+            yield f"Trial {record.number + 1} was run with {'; '.join(changes)}."
+        if record.state == OPEN:
+            task = campaign.problem.tasks[record.task]
+            groups = {"f": objectives_of(task), **campaign.columns.constraints(task)}
+            missing = next(
+                title
+                for name, titles in groups.items()
+                for place, title in enumerate(titles)
+                if (values := getattr(record, name)) is None or np.isnan(values[place])
+            )
+            yield f"Trial {record.number + 1} has no {missing!r} yet, and stays open."
+    if receipt.repeated:
+        yield f"{receipt.repeated} row(s) had been told before."
 
 
 def _outputs(words: list[str]) -> list[object]:
@@ -149,51 +181,48 @@ def _option(campaign: Campaign) -> str:
     return "" if campaign.folder == Path(_FOLDER) else f" output={_quoted(campaign.folder)}"
 
 
-def _named(trials: Sequence[Trial]) -> str:
-    """As in "trials 1-4, 7"."""
-    numbered = enumerate(sorted(trial.number for trial in trials))
-    runs = [[n for _, n in run] for _, run in groupby(numbered, lambda pair: pair[1] - pair[0])]
-    spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
-    return f"trial{'s' * (len(trials) > 1)} {', '.join(spans)}"
+def _named(numbers: Sequence[int]) -> str:
+    return listed("trial", [number + 1 for number in numbers], most=None)
 
 
-def _progress(optimizer: Optimizer) -> str:
-    told = [trial.f for trial in optimizer.trials if trial.f is not None]
-    failed = sum(bool(np.isnan(f).any()) for f in told)
-    text = (
-        f"{len(told)} of {optimizer.evaluations} trials told{f', {failed} failed' * bool(failed)}."
-    )
-    return f"{text} Open: {_named(pending)}." if (pending := optimizer.pending) else text
+def _has_budget(session: Session) -> bool:
+    return session.store.spent < session.setup.settings.evaluations
 
 
-def _next_step(campaign: Campaign, optimizer: Optimizer) -> str:
+def _progress(session: Session) -> str:
+    states = Counter(record.state for record in session.store.table.records.values())
+    text = f"{states[DONE] + states[FAILED]} of {session.setup.settings.evaluations} trials told"
+    text += "".join(f", {states[state]} {state}" for state in (FAILED, ABANDONED) if states[state])
+    return f"{text}. Open: {_named(pending)}." if (pending := session.store.pending) else f"{text}."
+
+
+def _next_step(campaign: Campaign, session: Session) -> str:
     place = _option(campaign)
-    if optimizer.pending:
-        more = (
-            campaign.cell.method.surrogate.screens and len(optimizer.trials) < optimizer.evaluations
-        )
+    if session.store.open:
+        more = session.setup.screens and _has_budget(session)
         return f"Next: tell the open trials. `composer ask --open{place}` writes them again" + (
             f", and `composer ask N{place}` makes N more." if more else "."
         )
-    if not optimizer.done:
+    if not session.is_done():
         return f"Next: composer ask{place}"
     return {
         "stalled": f"No front has improved lately. To go on: composer ask patience=null{place}",
         "exhausted": "The method finds no point that has not been tried.",
     }.get(
-        optimizer.result().stopped,
+        session.result().stopped,
         f"The budget is spent. To raise it: composer ask evaluations=N{place}",
     )
 
 
-def _best(campaign: Campaign, trials: Sequence[Trial], index: int) -> Iterator[str]:
+def _best(store: TrialStore, index: int) -> Iterator[str]:
     """A task's non-dominated points among all that are told or known, as a table."""
     from moocore import is_nondominated
 
-    task, name = campaign.problem.tasks[index], campaign.problem.task_names[index]
-    found: list[Any] = [
-        (str(t.number), t.row, t.f, t.violation) for t in trials if t.task == index and t.told
-    ]
+    task, name = store.problem.tasks[index], store.problem.task_names[index]
+    done = [r for r in store.records.values() if r.task == index and r.state == DONE]
+    done = sorted(filter(store.is_usable, done), key=lambda record: record.number)
+    told, labels = stacked(task, done, task.objective_count), [r.number + 1 for r in done]
+    found: list[Any] = list(zip(labels, told.x, told.f, told.violation, strict=True))
     if (known := task.known) is not None:
         found += [("known", *row) for row in zip(known.x, known.f, known.violation, strict=True)]
     found = [each for each in found if np.isfinite([*each[2], each[3]]).all()]

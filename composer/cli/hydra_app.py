@@ -20,7 +20,7 @@ from composer.cli.waiting import all_jobs_awaited
 from composer.config.hydra_adapter import compose_app
 from composer.config.sources import CONF
 from composer.errors import ComposerError, unknown_name
-from composer.evaluation import scheduler
+from composer.execution import scheduler
 from composer.studies.launchers import ONE_THREAD, SPARE_JOBS, default_environment
 
 _CLUSTER_JOBS = 32

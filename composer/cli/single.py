@@ -73,7 +73,7 @@ def run_single(planner: Planner, plan: Plan, output: Path) -> int:
 def _write_solutions(tasks: Sequence[TaskResult], folder: Path) -> list[str]:
     names = solution_files([task.name for task in tasks])
     for name, task in zip(names, tasks, strict=True):
-        records = task.flat_records()
+        records = task.flat_records(task.measures_constraints)
         header = list(records[0]) if records else [*task.variable_names, *task.objective_names]
         files.write_csv(folder / name, header, [list(record.values()) for record in records])
     return names

@@ -1,67 +1,119 @@
 """Each task's first population: given points, known rows, the sources' best, and random points."""
 
+import warnings
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from composer import kernels
+from composer.engine.counts import Answer
+from composer.engine.dataset import Submission, calls_of
 from composer.engine.population import Population, Solutions
 from composer.engine.run import Run
 from composer.engine.slots import Encoder
 from composer.errors import ComposerError
-from composer.evaluation.tally import Answer
-from composer.model.known import Known
+from composer.trials.known import Known
 
 _ATTEMPTS = 10
 
 
-def populate(
-    run: Run,
-    initial: Sequence[np.ndarray | None],
-    patient: bool = True,
-    encoder: Encoder | None = None,
-) -> dict[int, Solutions]:
-    """Fill `run.populations`. Returns, by task, the known rows that found no place there."""
-    blocks = np.split(run.genes, run.task_count)
-    known = {
-        index: _known(run, index, task.known)
-        for index, task in enumerate(run.problem.tasks)
-        if task.known
-    }
-    fresh = [np.arange(0 if closed else run.size) for closed in run.closed]
-    for task, solutions in known.items():
-        fresh[task] = fresh[task][: max(run.size - len(solutions.genes), 0)]
-    spare = run.remaining - sum(map(len, fresh))
-    for task in np.flatnonzero(~run.closed).tolist():
-        x = initial[task]
-        given = 0 if x is None else min(len(x), run.size, len(fresh[task]) + spare)
-        if given > len(fresh[task]):
-            spare, fresh[task] = spare + len(fresh[task]) - given, np.arange(given)
-        if x is not None and given:
-            run.space.encode(task, x[_evenly(len(x), given)], blocks[task])
-        rest = blocks[task][given : len(fresh[task])]
-        if (
-            encoder
-            and len(rest)
-            and (made := encoder.first_genes(run, task, len(rest))) is not None
-        ):
-            rest[:] = run.space.checked(made, len(rest), encoder)
-        _borrow(run, task, known, rest)
-    requests = [(task, genes, fresh[task]) for task, genes in enumerate(blocks)]
-    left_over = {}
-    for request, answer in zip(requests, run.ledger.spend(requests, patient), strict=True):
-        task, genes, rows = request
-        answer = _until_one_succeeds(run, request, answer, patient)
-        objectives, violation = answer[:2]
-        if places := run.size - len(rows):
-            best = known[task].take(np.arange(places) % len(known[task].genes))
-            genes[len(rows) :] = best.genes
-            objectives = np.concatenate((objectives, best.objectives))
-            violation = np.concatenate((violation, best.violation))
-        if task in known and len(known[task].genes) > places:
-            left_over[task] = known[task].take(np.arange(places, len(known[task].genes)))
-        run.populations.append(Population(task, genes, objectives, violation))
-    return left_over
+class FirstPopulation:
+    """New points for the places that known rows and earlier trials do not fill.
+
+    is_resumed: whether the run goes on from earlier trials, and needs no new point.
+    """
+
+    def __init__(self, run: Run, initial: Sequence[np.ndarray | None], encoder: Encoder) -> None:
+        self._run = run
+        calls, unfinished = run.evaluator.outstanding, run.evaluator.unfinished
+        self._earlier = Counter(call.task for call in calls if call.answer or call in unfinished)
+        self._known: dict[int, Solutions] = {}
+        for task, known in enumerate(each.known for each in run.problem.tasks):
+            if known and len(known.x):
+                self._known[task] = _known(run, task, known)
+            if known and known.auxiliary:
+                run.dataset.auxiliary[task].append(known.auxiliary)
+        blocks, fresh = np.split(run.genes, run.task_count), self._open_places()
+        for task in np.flatnonzero(~run.closed).tolist():
+            given = 0
+            if (x := initial[task]) is not None:
+                given = min(len(x), run.size, fresh[task] + run.remaining - sum(fresh))
+                fresh[task] = max(fresh[task], given)
+                run.space.encode(task, x[_evenly(len(x), given)], blocks[task])
+                if given < len(x) and not self._earlier:
+                    _warn_of_left_out(run, task, given, len(x))
+            rest = blocks[task][given : fresh[task]]
+            if len(rest) and (made := encoder.first_genes(run, task, len(rest))) is not None:
+                rest[:] = run.space.checked(made, len(rest), encoder)
+            _borrow(run, task, self._known, rest)
+        self.is_resumed = bool(self._earlier) and not any(fresh)
+        self._batches = [(task, genes, np.arange(fresh[task])) for task, genes in enumerate(blocks)]
+        self._answers: dict[int, Answer] = {}
+        self._retried = -1
+
+    def submit(self) -> Submission:
+        """The points of all tasks; and after that, others for a task whose points all failed."""
+        if self._retried < 0:
+            return self._run.dataset.submit(self._batches)
+        self._run.rng.random(out=self._batches[self._retried][1])
+        return self._run.dataset.submit([self._batches[self._retried]])
+
+    def collect(self, submission: Submission) -> bool:
+        """Return False to submit again: until a call succeeds, the objectives are not known."""
+        run, evaluator, counts = self._run, self._run.evaluator, self._run.evaluator.counts
+        tasks = [request.task for _, request in submission]
+        self._answers |= zip(tasks, run.dataset.collect(submission), strict=True)
+        has_no_new_point = self._retried >= 0 and not calls_of(submission)
+        for task, _, rows in self._batches[max(self._retried, 0) + has_no_new_point :]:
+            given_up = counts.evaluations[task] >= _ATTEMPTS * run.size
+            affordable = 0 < len(rows) <= evaluator.remaining
+            if affordable and not (counts.objective_counts[task] or given_up):
+                self._retried = task
+                return False
+        return True
+
+    def _open_places(self) -> list[int]:
+        run, counts, places = self._run, self._run.evaluator.counts, []
+        for task in range(run.task_count):
+            only_failed = counts.failures[task] and not counts.objective_counts[task]
+            filled = 0 if only_failed else self._earlier[task]
+            filled += len(self._known[task].genes) if task in self._known else 0
+            places.append(0 if run.closed[task] else max(run.size - filled, 0))
+        for _ in range(sum(places) - run.remaining):
+            places[places.index(max(places))] -= 1
+        return places
+
+    def install(self) -> dict[int, Solutions]:
+        """Fill `run.populations`. Returns, by task, the evaluated rows that found no place."""
+        run, left_over = self._run, {}
+        for task in range(run.task_count):
+            _settle_objective_count(run, task)
+        stock = dict(self._known)
+        for task, solutions in run.dataset.arrivals() if self._earlier else ():
+            parts = [stock[task], solutions] if task in stock else [solutions]
+            stock[task] = _best_first(Solutions(*map(np.concatenate, zip(*parts, strict=True))))
+        for task, genes, rows in self._batches:
+            objectives, violation = run.evaluator.counts.blank(task, run.size)[:2]
+            if (answer := self._answers[task]).objectives.shape[1]:
+                objectives[rows], violation[rows] = answer[:2]
+            if task in stock:
+                places, count = run.size - len(rows), len(stock[task].genes)
+                best = stock[task].take(np.arange(places) % count)
+                genes[len(rows) :], objectives[len(rows) :], violation[len(rows) :] = best
+                if count > places:
+                    left_over[task] = stock[task].take(np.arange(places, count))
+            run.populations.append(Population(task, genes, objectives, violation))
+        return left_over
+
+
+def _warn_of_left_out(run: Run, task: int, given: int, count: int) -> None:
+    warnings.warn(
+        f"initial, for task {run.problem.task_names[task]!r}: {given} of its {count} points are "
+        "evaluated, evenly spaced, since the first population holds no more. To evaluate all, "
+        f"set population={count}, with evaluations to match.",
+        stacklevel=2,
+    )
 
 
 def _evenly(count: int, wanted: int) -> np.ndarray:
@@ -69,9 +121,11 @@ def _evenly(count: int, wanted: int) -> np.ndarray:
 
 
 def _known(run: Run, task: int, known: Known) -> Solutions:
-    """A task's known rows, the best first."""
     genes = run.rng.random((len(known.x), run.space.width))
-    solutions = run.ledger.known(task, known.x, known.outcome(), genes)
+    return _best_first(run.dataset.known(task, known.x, known.outcome(), genes))
+
+
+def _best_first(solutions: Solutions) -> Solutions:
     standing = kernels.crowding.rank_and_standing(*solutions[1:])[1]
     return solutions.take(np.argsort(standing, kind="stable"))
 
@@ -94,29 +148,15 @@ def _borrow(run: Run, task: int, known: dict[int, Solutions], genes: np.ndarray)
         genes[place, shared] = known[source].genes[row, shared]
 
 
-def _until_one_succeeds(
-    run: Run, request: tuple[int, np.ndarray, np.ndarray], answer: Answer, patient: bool
-) -> Answer:
-    """Until one evaluation succeeds, not even the number of objectives is known."""
-    (task, genes, rows), evaluator = request, run.ledger.evaluator
-    tally = evaluator.tally
-    for _ in range(run.budget):
-        given_up = tally.evaluations[task] >= _ATTEMPTS * run.size
-        if tally.objective_counts[task] or given_up or evaluator.remaining < max(len(rows), 1):
-            break
-        issued = evaluator.issued
-        genes[:] = run.rng.random(genes.shape)
-        [answer] = run.ledger.spend([request], patient)
-        if evaluator.issued == issued:
-            break
-    if not tally.objective_counts[task]:
-        evaluator.wait()
-    if not tally.objective_counts[task]:
-        if not evaluator.stopped:
+def _settle_objective_count(run: Run, task: int) -> None:
+    evaluator, counts = run.evaluator, run.evaluator.counts
+    if not counts.objective_counts[task]:
+        evaluator.wait([call for call in evaluator.unfinished if call.task == task])
+    if not counts.objective_counts[task]:
+        if counts.failures[task] and not evaluator.stopped:
             raise ComposerError(
-                f"All {tally.evaluations[task]} evaluations of task "
-                f"{run.problem.task_names[task]!r} failed. The first: {tally.first_failure[task]}\n"
-                "Mend the function, narrow its bounds, or give a point that works as `initial`."
+                f"All {counts.evaluations[task]} evaluations of task "
+                f"{run.problem.task_names[task]!r} failed. The first: {counts.first_failure[task]}"
+                "\nMend the function, narrow its bounds, or give a point that works as `initial`."
             )
-        tally.objective_counts[task] = 1
-    return answer if answer.objectives.shape[1] else tally.blank(task, len(rows))
+        counts.objective_counts[task] = 1

@@ -32,13 +32,13 @@ class Milestones:
             self._next = max(now + 1, min(_MOST_GROWTH * now, now + run.budget / _EVEN_STEPS))
 
     def _snapshot(self) -> Snapshot:
-        run, tally = self._run, self._run.ledger.evaluator.tally
+        run, counts = self._run, self._run.evaluator.counts
         step = -(-run.size // _MOST_POINTS)
         sets = tuple(
-            tally.signed(each.task, each.objectives[::step][each.violation[::step] == 0])
+            counts.signed(each.task, each.objectives[::step][each.violation[::step] == 0])
             for each in run.populations
         )
-        spent = np.array(tally.evaluations, np.float64)
+        spent = np.array(counts.evaluations, np.float64)
         recent, self._spent = spent - self._spent, spent
         learned = run.stage.surrogate.trace(run, run.stage.states.surrogate)
         traces = {name: np.array(values, np.float64) for name, values in learned.items()}

@@ -43,33 +43,35 @@ class Monitor:
         snapshots: int = 0,
         patience: int | None = None,
     ) -> None:
-        self._run, self._evaluator, self._seed = run, run.ledger.evaluator, seed
+        self._run, self._evaluator, self._seed = run, run.evaluator, seed
         self._callback, self._patience = callback, patience
         self._history, self._stalling = History(run, snapshots), Stalling()
         self._milestones = Milestones(run)
         self._started = time.perf_counter()
         self._issued = self._unpaid_batches = 0
         if patience is not None:
-            run.ledger.watchers.append(self._stalling.watch)
+            run.dataset.watchers.append(self._stalling.watch)
 
     def observe(self, batch: Batch | None) -> None:
         run, evaluator = self._run, self._evaluator
         self._history.observe(batch)
         self._milestones.observe(batch)
-        if batch is None:
-            self._stalling.evaluations = 0
         self._unpaid_batches = self._unpaid_batches + 1 if evaluator.issued == self._issued else 0
         self._issued = evaluator.issued
-        out_of_patience = (
-            self._patience is not None and self._stalling.evaluations >= self._patience
-        )
-        if evaluator.remaining and (out_of_patience or self._unpaid_batches > _MOST_UNPAID_BATCHES):
-            evaluator.stop("stalled")
+        self.end_if_stalled()
         if self._callback is not None:
             seconds = time.perf_counter() - self._started
             answer = self._callback(Progress(run.evaluations, run.budget, seconds, self.result))
             if answer is True or answer is np.True_:
                 evaluator.stop("callback")
+
+    def reset_patience(self) -> None:
+        self._stalling.evaluations = 0
+
+    def end_if_stalled(self) -> None:
+        stalled = self._patience is not None and self._stalling.evaluations >= self._patience
+        if (stalled or self._unpaid_batches > _MOST_UNPAID_BATCHES) and self._evaluator.remaining:
+            self._evaluator.end("stalled")
 
     def finish(self) -> Result:
         self._history.finish()

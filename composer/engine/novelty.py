@@ -17,22 +17,22 @@ _DRAWS_AT_ONCE = 500
 
 def renew(run: Run, batch: Batch) -> None:
     """Move the repeats of each task that has had too many."""
-    evaluator = run.ledger.evaluator
+    evaluator = run.evaluator
     if not evaluator.repeats_too_often():
         return
     for task, rows in batch.evaluated_by_task():
-        memory = evaluator.memory(task)
-        if memory is not None and memory.credit <= 0 and not run.closed[task]:
+        cache = evaluator.cache(task)
+        if cache is not None and cache.credit <= 0 and not run.closed[task]:
             batch.genes[rows] = _renewed(run, task, batch.genes[rows])
 
 
 def close_exhausted(run: Run) -> None:
     """Take out the tasks whose every point has been tried, and stop when that is all of them."""
-    evaluator = run.ledger.evaluator
+    evaluator = run.evaluator
     for task in evaluator.exhausted():
         run.closed[task] = True
     if run.closed.all():
-        evaluator.stop("exhausted")
+        evaluator.end("exhausted")
     elif run.closed[run.active_rows[:: run.size] // run.size].any():
         run.activate(run.active_rows[:: run.size] // run.size)
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from composer import kernels
+from composer.engine.counts import Counts
 from composer.engine.population import Population, Solutions
 from composer.engine.run import Run
-from composer.evaluation.tally import Tally
 from composer.model.problem import Problem
 from composer.model.result import TaskResult
 
@@ -26,17 +26,17 @@ def best(run: Run, population: Population) -> Solutions:
 
 
 def task_results(run: Run) -> tuple[TaskResult, ...]:
-    results, tally = [], run.ledger.evaluator.tally
+    results, counts = [], run.evaluator.counts
     for task, population in enumerate(run.populations):
         genes, objectives, violation = best(run, population)
         x = run.space.decode(task, genes, np.arange(len(genes)))
-        results.append(task_result(run.problem, tally, task, x, objectives, violation))
+        results.append(task_result(run.problem, counts, task, x, objectives, violation))
     return tuple(results)
 
 
 def task_result(
     problem: Problem,
-    tally: Tally,
+    counts: Counts,
     index: int,
     x: np.ndarray,
     objectives: np.ndarray,
@@ -44,20 +44,21 @@ def task_result(
 ) -> TaskResult:
     task, numbers = problem.tasks[index], range(objectives.shape[1])
     variable_names = tuple(task.variable_names or (f"x{i + 1}" for i in range(task.dimension)))
-    extras = tally.extras(index, x, objectives)
+    extras = counts.extras(index, x, objectives)
     taken = {*task.box.taken_names, "violation", "feasible", "task"}
     return TaskResult(
         name=problem.task_names[index],
         x=x,
-        f=tally.signed(index, objectives),
+        f=counts.signed(index, objectives),
         violation=violation,
-        evaluations=int(tally.evaluations[index]),
-        failed=int(tally.failures[index]),
+        evaluations=int(counts.evaluations[index]),
+        failed=int(counts.failures[index]),
         variable_names=variable_names,
         objective_names=tuple(task.objective_names or (f"f{i + 1}" for i in numbers)),
         maximize=tuple(task.maximize or (False for _ in numbers)),
         categories=tuple(task.categories or (None,) * task.dimension),
         unconstrained=task.constraints is None and task.equalities is None and not task.source_only,
+        measures_constraints=task.constraints is True or task.equalities is True,
         integers=tuple(np.flatnonzero(task.box.whole).tolist()),
         arrays=tuple((name, start, shape) for name, start, shape in task.box.arrays),
         extras={

@@ -6,11 +6,11 @@ import numpy as np
 
 from composer import kernels
 from composer.engine.batch import Batch, Offspring, Outcome
-from composer.engine.ledger import Ledger, Observations
+from composer.engine.dataset import Dataset, Observations, Submission, calls_of
+from composer.engine.evaluator import Evaluator
 from composer.engine.population import Population, Solutions
 from composer.engine.space import Space
 from composer.errors import ComposerError
-from composer.evaluation.evaluator import Evaluator
 from composer.model.problem import Problem
 from composer.model.settings import Settings
 
@@ -60,13 +60,19 @@ class Run:
         self.genes = self.rng.random((self.members, problem.width))
         self.populations: list[Population] = []
         self.extras: dict[str, np.ndarray] = {}
-        self.ledger = Ledger(self.space, evaluator, self.rng)
-        self._evaluator = evaluator
+        self.dataset = Dataset(self.space, evaluator, self.rng)
+        self.evaluator, self._seed = evaluator, settings.seed
         self.closed = np.array([task.source_only for task in problem.tasks], np.bool_)
         self._standing = np.zeros(self.members)
         self._unranked = set(range(self.task_count))
         self._lent_until = self.members
         self.open_stage(self.budget)
+
+    def reseed(self, trials: int) -> None:
+        """Draw other numbers than the run that made the first so many trials."""
+        fresh = np.random.default_rng([self._seed, trials])
+        self.stream[:] = fresh.integers(2**64, size=1, dtype=np.uint64)
+        self.rng.bit_generator.state = fresh.bit_generator.state
 
     def open_stage(self, end: int) -> None:
         self._unavailable = self.budget - end
@@ -74,17 +80,17 @@ class Run:
 
     @property
     def evaluations(self) -> int:
-        return self._evaluator.tally.total
+        return self.evaluator.counts.total
 
     @property
     def workers(self) -> int:
         """How many points are wanted at once."""
-        return self._evaluator.workers
+        return self.evaluator.workers
 
     @property
     def remaining(self) -> int:
         """How many evaluations this stage may still spend."""
-        return max(0, self._evaluator.remaining - self._unavailable)
+        return max(0, self.evaluator.remaining - self._unavailable)
 
     def reserve(self, evaluations: int) -> None:
         """Keep evaluations back from the loop, until the transfer's `finish`."""
@@ -183,28 +189,35 @@ class Run:
 
         They are kept for a surrogate, and for a component that first asks in its `start`.
         """
-        return self.ledger.observations(task)
+        return self.dataset.observations(task)
+
+    def auxiliary(self, task: int) -> Observations | None:
+        """Results that a model may learn from, but that cannot be returned, if there are any.
+
+        Their genes may lie outside the unit cube, and a value that was not measured is NaN.
+        """
+        return self.dataset.auxiliary_observations(task)
 
     def pending(self, task: int) -> np.ndarray:
         """The genes of the task's points that are still being evaluated."""
-        return self.ledger.pending(task)
+        return self.dataset.pending(task)
 
     def is_new(self, task: int, genes: np.ndarray) -> np.ndarray:
         """For each row, whether it would be paid for: neither evaluated yet nor an earlier row."""
-        if (memory := self.ledger.evaluator.memory(task)) is None:
+        if (cache := self.evaluator.cache(task)) is None:
             return np.ones(len(genes), np.bool_)
         genes = np.ascontiguousarray(genes, np.float64)
-        return memory.is_new(self.space.decode(task, genes, np.arange(len(genes))))
+        return cache.is_new(self.space.decode(task, genes, np.arange(len(genes))))
 
     def reference_point(self, task: int) -> np.ndarray | None:
         """The objectives beyond which the user has no interest in a point, if any were given."""
         point = self.problem.tasks[task].reference_point
-        return None if point is None else self.ledger.evaluator.tally.signed(task, point)
+        return None if point is None else self.evaluator.counts.signed(task, point)
 
     def score(self, task: int, genes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Evaluate rows of genes on a task, giving objectives and violation. Nobody is replaced."""
         genes = self.space.checked(genes, len(genes), "A call of run.score")
-        [answer] = self.ledger.spend([(task, genes, np.arange(len(genes)))], write_back=False)
+        answer = self.dataset.evaluate((task, genes, np.arange(len(genes))), write_back=False)
         kernels.batches.lower_ideal(self.populations[task].ideal, *answer[:2])
         return answer.objectives, answer.violation
 
@@ -217,16 +230,23 @@ class Run:
             self.accept(offspring)
         return batch
 
-    def evaluate(self, batch: Batch, patient: bool = True) -> list[Offspring]:
+    def evaluate(self, batch: Batch) -> list[Offspring]:
         """Call each task once with its offspring. This ends the loan of rows."""
+        submission = self.submit(batch)
+        self.evaluator.wait(calls_of(submission))
+        return self.collect(batch, submission)
+
+    def submit(self, batch: Batch) -> Submission:
         self._lent_until = self.members
         if self.task_count == 1 and len(rows := batch.evaluated):
-            requests = [(0, batch.genes, rows)]
-        else:
-            requests = [(task, batch.genes, rows) for task, rows in batch.evaluated_by_task()]
-        answers = self.ledger.spend(requests, patient)
-        evaluated = []
-        for (task, _, rows), answer in zip(requests, answers, strict=True):
+            return self.dataset.submit([(0, batch.genes, rows)])
+        return self.dataset.submit(
+            [(task, batch.genes, rows) for task, rows in batch.evaluated_by_task()]
+        )
+
+    def collect(self, batch: Batch, submission: Submission) -> list[Offspring]:
+        evaluated, answers = [], self.dataset.collect(submission)
+        for ((task, _, rows), _), answer in zip(submission, answers, strict=True):
             population, objectives, violation = self.populations[task], answer[0], answer[1]
             kernels.batches.lower_ideal(population.ideal, objectives, violation)
             evaluated.append(Offspring(population, batch, rows, objectives, violation))

@@ -1,51 +1,46 @@
-"""A whole run: the first populations, each stage in turn, and the result."""
+"""Drives the loop by calling the tasks' functions. It keeps no table of trials."""
 
-from collections.abc import Sequence
-from typing import Any
-
-import numpy as np
-
-from composer.engine.batch import Offspring
-from composer.engine.first_population import populate
-from composer.engine.loop import evolve, take_stock
-from composer.engine.monitor import Monitor
-from composer.engine.population import Solutions
-from composer.engine.run import Run
-from composer.engine.stage import Stage
+from composer.engine.evaluator import Call, Evaluator
+from composer.engine.loop import Loop
+from composer.execution.caller import Caller
+from composer.execution.workers import Outcomes
+from composer.model.problem import Problem
 from composer.model.result import Result
 
 
-def solve(
-    run: Run,
-    stages: Sequence[tuple[Any, int]],
-    monitor: Monitor,
-    initial: Sequence[np.ndarray | None],
-) -> Result:
-    """`stages` holds each stage's method, and the count of evaluations at which it ends."""
-    screens = stages[0][0].surrogate.screens
-    left_over = populate(run, initial, not screens, stages[0][0].encoder)
-    if screens:
-        run.observations(0)
-    stage = None
-    for method, end in stages:
-        run.open_stage(end)
-        earlier, stage = stage, Stage(method, run, stage)
-        if earlier is None:
-            run.ledger.keep_only_if_asked()
-            for task, solutions in left_over.items():
-                _show_to_archive(run, stage, task, solutions)
-            take_stock(run)
-            monitor.observe(None)
-        evolve(run, stage, monitor)
-        run.open_stage(end)
-        stage.transfer.finish(run, stage.states.transfer)
-    take_stock(run, wait=True)
-    return monitor.finish()
+class Driver:
+    """Has a caller make the calls of its `evaluator`."""
 
+    def __init__(
+        self, problem: Problem, budget: int, caller: Caller, expensive: bool = False
+    ) -> None:
+        self.evaluator = Evaluator(
+            problem, budget, self._wait, caller.stop, expensive=expensive, whole_batches=True
+        )
+        self.evaluator.workers = caller.workers
+        self._caller, self._started = caller, 0
+        self._running: dict[int, Call] = {}
 
-def _show_to_archive(run: Run, stage: Stage, task: int, solutions: Solutions) -> None:
-    population, rows = run.populations[task], np.arange(len(solutions.genes))
-    batch = run.plan(population.start + rows % run.size)
-    batch.genes = solutions.genes
-    seen = Offspring(population, batch, rows, *solutions[1:])
-    stage.archive.keep(run, stage.states.archive, population, seen)
+    def solve(self, loop: Loop) -> Result:
+        while loop.propose():
+            self._call_queued(wait=not loop.screens)
+            loop.observe()
+        self._finish(self._caller.drain())
+        return loop.result()
+
+    def _wait(self, calls: list[Call]) -> None:
+        self._call_queued(wait=True)
+        if not self.evaluator.unfinished.isdisjoint(calls):
+            self._finish(self._caller.drain())
+
+    def _call_queued(self, wait: bool) -> None:
+        points = {}
+        for call in self.evaluator.queue:
+            self._running[self._started], points[self._started] = call, (call.task, call.x)
+            self._started += len(call.x)
+        self.evaluator.queue.clear()
+        self._finish(self._caller.run(points, wait))
+
+    def _finish(self, outcomes: Outcomes) -> None:
+        for number, outcome in outcomes:
+            self.evaluator.finish(self._running.pop(number), outcome)

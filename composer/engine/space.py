@@ -6,8 +6,8 @@ import numpy as np
 
 from composer import kernels
 from composer.errors import ComposerError
+from composer.execution.repair import repaired
 from composer.model.problem import Problem
-from composer.model.repair import repaired
 
 _REPAIR_ATTEMPTS = 20
 
@@ -75,6 +75,12 @@ class Space:
         """Write valid points over `genes[rows]`, so that these decode to them to the last bit."""
         genes[np.ix_(rows, self.columns[task])] = self._problem.tasks[task].encode(x)
         self._remember(task, self._scaled(task, genes, rows), x)
+
+    def extrapolated(self, task: int, x: np.ndarray) -> np.ndarray:
+        """Genes for points that may lie outside the ranges; NaN where a value has no place."""
+        genes = np.full((len(x), self.width), 0.5)
+        genes[:, self.columns[task]] = self._problem.tasks[task].box.extrapolate(x)
+        return genes
 
     def _remember(self, task: int, scaled: np.ndarray, x: np.ndarray) -> None:
         # The first entry stands, since kept genes must not change their meaning.

@@ -1,1 +1,1 @@
-"""Calling the user's code: counting, workers, interrupts, the journal and change detection."""
+"""Telling whether stored evaluations still hold: digests of code, and fresh calls."""

@@ -3,11 +3,13 @@
 Code counts by its instructions, so comments and line numbers do not matter. The standard
 library and installed packages count by name. Files and programs that the code opens are not seen.
 
-Stored keys depend on every detail here. It departs from the digest of version 0.1.0, `FirstWalk`,
+Stored keys depend on every detail here. It departs from the digest of version 0.1.0, `FirstDigest`,
 only where that missed a value, or differed between processes.
 """
 
+import ast
 import ctypes
+import dis
 import io
 import os
 import random
@@ -19,11 +21,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from composer.compat.first_digest import METHOD_WRAPPERS, FirstDigest, own_class_parts
 from composer.evaluation import references
-from composer.evaluation.first_walk import METHOD_WRAPPERS, FirstWalk, own_class_parts
-from composer.evaluation.program import Program
 from composer.evaluation.references import is_library, is_own_module
 from composer.evaluation.unseen import Unseen
+from composer.execution.program import Program
 
 _TRANSPARENT_WRAPPERS = ("builtins", "composer", "functools", "numba")
 _WITHOUT_VALUES = ("_thread", "threading", "_queue", "_multiprocessing", "multiprocessing")
@@ -48,17 +50,23 @@ def examine(value: Any) -> Digest:
     walk = _Walk()
     text = walk.digest(value)
     try:
-        first_text = FirstWalk().digest(value)
+        first_text = FirstDigest().digest(value)
     except (RecursionError, ValueError):  # Version 0.1.0 could then store nothing.
         first_text = text
     return Digest(text, first_text, walk.unseen.names(), sorted(walk.newly_seen))
+
+
+def code_digest(value: Any) -> tuple[str, list[str]]:
+    """A digest to which docstrings and comments make no difference, and what it does not cover."""
+    walk = _WalkWithoutProse()
+    return walk.digest(value), walk.unseen.names()
 
 
 class _CircleOfSets(Exception):
     pass
 
 
-class _Walk(FirstWalk):
+class _Walk(FirstDigest):
     def __init__(self) -> None:
         self.unseen = Unseen()
         self.newly_seen: set[str] = set()
@@ -205,6 +213,31 @@ class _Walk(FirstWalk):
         elif is_library(kind.__module__) and not is_covered:
             self.unseen.add(f"a {kind.__module__}.{kind.__name__} object")
         return super().closed_parts(item)
+
+
+class _WalkWithoutProse(_Walk):
+    def parts(self, item: Any) -> list[Any]:
+        if not isinstance(item, CodeType):
+            return super().parts(item)
+        # A docstring is a constant that no instruction loads, but it shifts the others.
+        steps = [(step.opname, step.argval) for step in dis.get_instructions(item)]
+        arguments = item.co_varnames[: item.co_argcount + item.co_kwonlyargcount]
+        return [arguments, *(part for step in steps for part in step)]
+
+    def sources(self, sources: dict[Any, bytes]) -> list[bytes]:
+        return list(map(_without_prose, super().sources(sources)))
+
+
+def _without_prose(source: bytes) -> bytes:
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):
+        return source
+    for node in ast.walk(tree):
+        documentable = ast.Module | ast.ClassDef | ast.FunctionDef | ast.AsyncFunctionDef
+        if isinstance(node, documentable) and ast.get_docstring(node) is not None:
+            del node.body[0]
+    return ast.dump(tree).encode()
 
 
 def _hides_state(item: Any) -> bool:

@@ -1,31 +1,36 @@
 """What a study and a journal note of a problem and of a run's settings.
 
-A new argument of `Task` joins both digests once it is set (see `stable.py`). If it cannot change
-the values that a point gets, list it in `_NOT_IN_JOURNALS`; if it serves to score a run, in
-`_ONLY_SCORES`.
+A new argument of `Task` joins a study's digest once it is set (see `stable.py`). If it serves to
+score a run, list it in `_ONLY_SCORES`. If it decides the values that a point gets, add it to
+`_deciding_parts`.
 """
 
 from typing import Any
 
 from composer.evaluation import stable
-from composer.evaluation.fingerprint import Digest, examine
+from composer.evaluation.fingerprint import Digest, code_digest, examine
 from composer.model.problem import Problem
 from composer.model.task import Task
 
-_FUNCTIONS = ("function", "constraints", "equalities")
 _ONLY_SCORES = ("_front", "reference_point")
-_NOT_IN_JOURNALS = ("known", "source_only", "noisy")
 
 
 def study_digest(problem: Problem) -> Digest:
     """A digest of the tasks, but for their known fronts, which no run looks at."""
     added = stable.added_fields(problem)
-    return examine([*map(_fields, problem.tasks), *added.items()])
+    return examine([*map(keyed_fields, problem.tasks), *added.items()])
 
 
-def journal_digest(problem: Problem) -> Digest:
-    """A digest of all that decides which values a task gives for a row of `x`."""
-    return examine([_deciding_values(task) for task in problem.tasks])
+def code_digests(problem: Problem) -> tuple[dict[str, dict[str, str]], list[str]]:
+    """By task name, a digest of each part that decides its values; and what none can look into."""
+    digests: dict[str, dict[str, str]] = {}
+    unseen: dict[str, None] = {}
+    for name, task in zip(problem.task_names, problem.tasks, strict=True):
+        digests[name] = {}
+        for part, value in _deciding_parts(task).items():
+            digests[name][part], names = code_digest(value)
+            unseen |= dict.fromkeys(names)
+    return digests, list(unseen)
 
 
 def settings_note(method: Any, evaluations: int, population: int, seed: int) -> str:
@@ -36,27 +41,21 @@ def settings_note(method: Any, evaluations: int, population: int, seed: int) -> 
     )
 
 
-def _deciding_values(task: Task) -> tuple[Any, ...]:
-    fields = _fields(task)
-    added = stable.added_fields(task).keys() - {*_ONLY_SCORES, *_NOT_IN_JOURNALS}
-    return (
-        *(fields[name] for name in (*_FUNCTIONS, "tolerance", "vectorized")),
-        *((task.variable_names, task.box.whole, task.categories) if task.takes_names else ()),
-        task.objective_names,
-        *((name, fields[name]) for name in sorted(added)),
-        # Like a bound, a step decides which rows there are, but not their values.
-        *(
-            (variable.name, name, value)
-            for variable in stable.added_fields(task.box).get("variables", ())
-            for name, value in stable.added_fields(variable).items()
-            if name != "step"
-        ),
-    )
+def _deciding_parts(task: Task) -> dict[str, Any]:
+    roles = {role: getattr(task, role) for role in ("function", "constraints", "equalities")}
+    parts = {role: function for role, function in roles.items() if callable(function)}
+    parts |= {f"parameter {name}": value for name, value in task.parameters.items()}
+    if task.function is not None and (own := _own_attributes(task)):
+        parts["function"] = task.function, own
+    return parts
 
 
-def _fields(task: Task) -> dict[str, Any]:
+def keyed_fields(task: Task) -> dict[str, Any]:
     fields = {k: v for k, v in stable.fields_of(task).items() if k not in _ONLY_SCORES}
-    if type(task) is not Task:  # What a user's subclass keeps may decide its values.
-        ours = {*dir(Task(abs, 0, 1))}
-        fields |= {name: value for name, value in vars(task).items() if name not in ours}
-    return fields
+    return fields | _own_attributes(task)
+
+
+def _own_attributes(task: Task) -> dict[str, Any]:
+    """What a user's subclass keeps, which may decide its values."""
+    ours = {*dir(Task(abs, 0, 1))} if type(task) is not Task else vars(task)
+    return {name: value for name, value in vars(task).items() if name not in ours}

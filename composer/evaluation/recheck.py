@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from composer.errors import ComposerError
-from composer.model.calling import Outcome, Ticket, call, explain, shown_point
+from composer.execution.calling import CallContext, Outcome, call, explain, shown_point
 from composer.model.task import Task
 
 _CALLS_TO_RULE_OUT_NOISE = 3
@@ -55,12 +55,13 @@ def _recheck_point(label: str, task: Task, point: StoredPoint, before: int) -> F
     fresh: list[np.ndarray] = []
     noisy = False
     for calls in range(1, _MOST_CALLS + 1):
-        outcome = call(task, x, Ticket(number=before + calls))
+        outcome = call(task, x, CallContext(number=before + calls))
         if not np.isfinite(values := _values(outcome)).all():
             continue  # It may fail now and then.
         fresh.append(values)
         if values.shape != stored.shape or fresh[0].shape != stored.shape:
             break
+        stored = np.where(np.isnan(stored), values, stored)  # An objective that came later.
         if _agree(values, stored, scale).all():
             return Finding(calls, len(fresh) > 1, None)
         noisy = noisy or not _agree(values, fresh[0], scale).all()

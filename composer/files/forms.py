@@ -21,10 +21,13 @@ def read_forms(path: FilePath, title: str, words: Sequence[str] = ()) -> list[Ta
     data = read_bytes(path)
     if workbooks.is_workbook(data):
         sheets = workbooks.read_sheets(data, path).items()
-        found = [form for name, rows in sheets if (form := _form(name, rows, title, ""))]
+        found = [form for name, rows in sheets if (form := _form(name, rows, title, words, ""))]
     else:
         text = decoded(data, path, words)
-        forms = (_form(str(path), _rows(text, each, path), title, each) for each in SEPARATORS[:-1])
+        forms = (
+            _form(str(path), _rows(text, each, path), title, words, each)
+            for each in SEPARATORS[:-1]
+        )
         found = [form for form in forms if form][:1]
     if not found:
         raise ComposerError(
@@ -50,10 +53,14 @@ def _rows(text: str, separator: str, path: FilePath) -> Iterator[Row]:
         raise ComposerError(f"{path} cannot be read as a table: {error}.") from None
 
 
-def _form(name: str, rows: Iterator[Row] | list[Row], title: str, separator: str) -> Table | None:
+def _form(
+    name: str, rows: Iterator[Row] | list[Row], title: str, words: Sequence[str], separator: str
+) -> Table | None:
+    expected = set(map(name_key, words))
+
     def is_header(cells: list[str]) -> bool:
         filled = [name_key(unguarded(cell)) for cell in cells if cell]
-        return name_key(title) in filled and len(filled) > 2
+        return name_key(title) in filled and (len(filled) > 2 or not expected.isdisjoint(filled))
 
     rows = iter(rows)
     header = next((cells for _, cells in rows if is_header(cells)), None)

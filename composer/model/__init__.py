@@ -1,1 +1,1 @@
-"""What a user describes, and what comes back."""
+"""What a user describes, and gets back: variables, tasks, problems and results."""

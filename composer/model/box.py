@@ -133,6 +133,12 @@ class Box:
             genes[..., order] = (ranks + 0.5) / ranks.shape[-1]
         return genes
 
+    def extrapolate(self, x: np.ndarray) -> np.ndarray:
+        """Like `encode`, but beyond 0 and 1 outside the ranges, and NaN where that has no sense."""
+        with np.errstate(all="ignore"):
+            beyond = (self.warp(x) - self._start) / self._span
+        return np.where((self.lower <= x) & (x <= self.upper), self.encode(x), beyond)
+
     def unrounded(self, genes: np.ndarray) -> np.ndarray:
         """The value at each gene's place in its range, before it is rounded to a step."""
         x = self._start + genes * self._span

@@ -33,18 +33,43 @@ def rows_from(box: Box, value: Any, rows: np.ndarray, vectorized: bool) -> np.nd
 
 def allowed(box: Box, x: np.ndarray) -> np.ndarray:
     """Finite rows without their rounding errors. A value that is further off is refused."""
-    exact = box.nearest(x)
-    slack = _ROUNDING * np.where(box.whole, 1.0, box.upper - box.lower + np.abs(exact))
-    for row, column in np.argwhere(np.abs(exact - x) > slack)[:1]:
-        lower, upper, step = box.lower[column], box.upper[column], box.step[column]
-        wanted = "a whole number" if box.whole[column] else "a number"
-        steps = f" in steps of {step:g}" if step else ""
-        raise ComposerError(
-            f"{box.names[column]} = {x[row, column]}, which is not {wanted} from {lower:g} to "
-            f"{upper:g}{steps}."
-        )
-    check_orders(box, exact)
+    exact, faults = fitted(box, x)
+    for fault in faults.values():
+        raise ComposerError(fault)
     return exact
+
+
+def fitted(box: Box, x: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
+    """The rows without their rounding errors; and by row, why any is not a point of the box."""
+    exact = box.nearest(x)
+    scale = np.where(box.log, 0.0, box.upper - box.lower) + np.abs(exact)
+    off = ~(np.abs(exact - x) <= _ROUNDING * np.where(box.whole, 1.0, scale))
+    if off.any():
+        with np.errstate(over="ignore"):  # Single precision, as it is stored or as it is printed.
+            off &= box.whole | (exact.astype(np.float32) != x.astype(np.float32))
+    rows = np.flatnonzero(off.any(axis=1)).tolist()
+    faults = {row: _fault(box, int(off[row].argmax()), x[row]) for row in rows}
+    exact[off] = x[off]
+    for order in box.permutations:
+        items = np.arange(order.stop - order.start)
+        for row in np.flatnonzero((np.sort(exact[:, order], axis=1) != items).any(axis=1)):
+            try:
+                check_orders(box, exact[row : row + 1])
+            except ComposerError as error:
+                faults.setdefault(int(row), str(error))
+    return exact, faults
+
+
+def _fault(box: Box, column: int, row: np.ndarray) -> str:
+    if np.isnan(row[column]):
+        return f"{box.names[column]} has a value that is not among its choices."
+    lower, upper, step = box.lower[column], box.upper[column], box.step[column]
+    wanted = "a whole number" if box.whole[column] else "a number"
+    steps = f" in steps of {step:g}" if step else ""
+    return (
+        f"{box.names[column]} = {row[column]}, which is not {wanted} from {lower:g} to "
+        f"{upper:g}{steps}."
+    )
 
 
 def check_orders(box: Box, x: np.ndarray) -> None:

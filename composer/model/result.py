@@ -53,6 +53,8 @@ class TaskResult:
     """The columns of `x` that hold whole numbers."""
     unconstrained: bool = attrs.field(default=False, repr=False)
     """Whether the task is known to have had no constraints, so that `violation` says nothing."""
+    measures_constraints: bool = attrs.field(default=False, repr=False)
+    """Whether its function returned the constraints, so that no other can tell `violation`."""
     arrays: tuple[tuple[str, int, tuple[int, ...]], ...] = attrs.field(default=(), repr=False)
     """The name, first column and shape of each variable that is an array or a permutation."""
     extras: Mapping[str, tuple[Any, ...]] = attrs.field(factory=dict, repr=False)
@@ -78,7 +80,7 @@ class TaskResult:
             entries[columns] = [(name, values.reshape(shape).tolist())]
         return dict(entries)
 
-    def flat_records(self) -> list[dict[str, Any]]:
+    def flat_records(self, with_violation: bool = False) -> list[dict[str, Any]]:
         """Like `records`, with a key for each column of `x`, such as `tour[0]`."""
         names = self.variable_names + self.objective_names
         records: list[dict[str, Any]] = []
@@ -91,7 +93,7 @@ class TaskResult:
             ]
             extras = {name: column[len(records)] for name, column in self.extras.items()}
             records.append(dict(zip(names, values + f, strict=True)) | extras)
-        if not self.feasible:
+        if with_violation or not self.feasible:
             for record, violation in zip(records, self.violation.tolist(), strict=True):
                 mark = "violation"
                 while mark in record:  # The user's own column of that name keeps it.
@@ -102,12 +104,13 @@ class TaskResult:
     def frame(self) -> "pd.DataFrame":
         """The solutions as a pandas frame: a row each, and a column per variable and objective.
 
-        Extra values that the function returned follow. Where no feasible point was found, a last
-        column holds each row's `violation`.
+        Extra values that the function returned follow. Where no feasible point was found, or the
+        function itself returns the constraints, a last column holds each row's `violation`.
         """
-        import pandas as pd
-
-        return pd.DataFrame(_columns(self))
+        columns = _columns(self, self.measures_constraints)
+        for name in self.extras.keys() & columns.keys():
+            columns[name] = [math.nan if cell is None else cell for cell in columns[name]]
+        return frame_of(columns)
 
     def pick(
         self,
@@ -209,8 +212,20 @@ class Result:
         return overview.result_in_notebook(result_view(self))
 
 
-def _columns(task: TaskResult) -> dict[str, list[Any]]:
-    records = task.flat_records()
+def frame_of(columns: dict[str, list[Any]]) -> "pd.DataFrame":
+    """A label None stays None, where pandas would make it a missing value."""
+    import pandas as pd
+
+    return pd.DataFrame(
+        {
+            name: pd.Series(cells, dtype=object) if any(cell is None for cell in cells) else cells
+            for name, cells in columns.items()
+        }
+    )
+
+
+def _columns(task: TaskResult, with_violation: bool = False) -> dict[str, list[Any]]:
+    records = task.flat_records(with_violation)
     names = records[0] if records else task.variable_names + task.objective_names
     return {name: [record[name] for record in records] for name in names}
 

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from composer.errors import ComposerError, unknown_name
+from composer.execution import calling, keywords, randomness
 from composer.files import read_front
-from composer.model import binding, calling, limits, randomness
+from composer.model import limits, points
 from composer.model.box import Box
-from composer.model.known import Known, read_known
 from composer.model.variables import Real, Variable, distinct_names, is_listing
+from composer.trials.known import Known, read_known
 
 Function = Callable[[Any], Any]
 
@@ -51,6 +52,8 @@ class Task:
         source_only: whether the task is never evaluated, and only lends its known rows.
         repair: receives a point as the function does and returns it made valid, such as weights
             that sum to one. The repaired point is the one that is evaluated and returned.
+        assumed: by name, the value that a variable had in trials and known rows that lack it,
+            since it was added later.
 
     Example:
         ```python
@@ -88,20 +91,21 @@ class Task:
         known: Any = None,
         source_only: bool = False,
         repair: Callable[..., Any] | None = None,
+        assumed: Mapping[str, Any] | None = None,
     ) -> None:
         self.name, self.function, self.vectorized = name, function, vectorized
         self.constraints = None if constraints is False else constraints
         self.equalities = None if equalities is False else equalities
         self.tolerance, self.noisy, self.source_only = tolerance, noisy, source_only
-        self.repair = repair
+        self.repair, self.assumed = repair, assumed
         self.takes_names = variables is not None
         self.names_variables = self.takes_names or variable_names is not None
         try:
             self._check_options()
-            self.parameters = binding.checked(parameters)
-            binding.warn_of_slips([function, constraints, equalities, repair], self.parameters)
-            for role in (*binding.ROLES, "repair"):
-                setattr(self, role, binding.bound(getattr(self, role), self.parameters))
+            self.parameters = keywords.checked(parameters)
+            keywords.warn_of_slips([function, constraints, equalities, repair], self.parameters)
+            for role in (*keywords.ROLES, "repair"):
+                setattr(self, role, keywords.bound(getattr(self, role), self.parameters))
             self.box = Box(_variables_from(lower, upper, variables, variable_names))
             self.objective_names = _objective_names(objectives, self.box.taken_names)
             self.maximize = _directions(maximize, self.objective_names)
@@ -111,10 +115,11 @@ class Task:
             if for_task := getattr(type(function), "for_task", None):  # A `Program`.
                 self.function = for_task(function, self)
             self.takes_rng = frozenset(
-                role for role in binding.ROLES if randomness.takes_rng(getattr(self, role))
+                role for role in keywords.ROLES if randomness.takes_rng(getattr(self, role))
             )
-            self.known = read_known(self, known)
-            if source_only and self.known is None:
+            self.assumed_row = self._checked_assumed(assumed)
+            self.known, self.known_sources = read_known(self, known)
+            if source_only and not (self.known and len(self.known.x)):
                 raise ComposerError("it is source_only, so it needs rows in `known`.")
         except ComposerError as error:
             raise ComposerError(f"{self.label}: {error}") from None
@@ -137,7 +142,7 @@ class Task:
     @property
     def numeric_parameters(self) -> dict[str, float]:
         """The numbers among `parameters` and among the keywords of a `functools.partial`."""
-        return binding.numbers(self.function, self.parameters)
+        return keywords.numbers(self.function, self.parameters)
 
     @cached_property
     def front(self) -> np.ndarray | None:
@@ -184,6 +189,16 @@ class Task:
                 )
         if not (isinstance(self.tolerance, int | float) and 0 <= self.tolerance < math.inf):
             raise ComposerError(f"tolerance must be zero or more, but is {self.tolerance!r}.")
+
+    def _checked_assumed(self, assumed: Any) -> np.ndarray:
+        """A row of `x`, with NaN for the other variables."""
+        row = np.full((1, len(self.box.names)), np.nan)
+        if not isinstance(assumed, Mapping | None):
+            raise ComposerError(f"assumed must hold values by variable name, but is {assumed!r}.")
+        try:
+            return points.rows_from(self.box, assumed, row, False)[0] if assumed else row[0]
+        except ComposerError as error:
+            raise ComposerError(f"assumed: {error}") from None
 
     def _checked_front(self, front: Any) -> np.ndarray:
         if isinstance(front, str | os.PathLike):

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from composer.errors import ComposerError, unknown_name
+from composer.execution.keywords import accepted
+from composer.execution.randomness import takes_rng
 from composer.files.modules import load_module
-from composer.model.binding import accepted
-from composer.model.randomness import takes_rng
 
 
 class NamedFunction:

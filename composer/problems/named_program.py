@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from composer.errors import ComposerError
-from composer.evaluation.program import Program
+from composer.execution.program import Program
 from composer.files.numbers import as_number
 
 _OPTIONS = ("time_limit", "templates", "output", "folder", "keep")

@@ -20,7 +20,7 @@ _TASK_KEYS = (
     *PROGRAM_KEYS,
     *("parameters", "vectorized", "variables", "lower", "upper", "variable_names"),
     *("objectives", "maximize", "tolerance", "front", "reference_point"),
-    *("noisy", "known", "source_only"),
+    *("noisy", "known", "source_only", "assumed"),
 )
 _PROBLEM_KEYS = ("name", "evaluations", "population", "tasks")
 _KIND_KEYS = ("choices", "binary", "permutation")
@@ -95,6 +95,10 @@ def _task(name: str | None, entry: Any, shared: dict[str, Any], folder: Path) ->
                 options[key] = shared[key] | own[key]
         program = named_program(options, own, folder, _flag)
         arguments = _functions(options, folder) | _values(options, folder)
+        if isinstance(assumed := arguments.get("assumed"), dict) and "assumed" not in own:
+            names: Any = [variable.name for variable in arguments.get("variables", ())]
+            names = names or arguments.get("variable_names") or assumed
+            arguments["assumed"] = {k: v for k, v in assumed.items() if k in names}
         if program:
             arguments["function"] = program
     except ComposerError as error:
@@ -142,7 +146,7 @@ def _values(options: dict[str, Any], folder: Path) -> dict[str, Any]:
             raise ComposerError("list the objectives' names, and under `maximize` those to raise.")
         elif key in ("objectives", "variable_names"):
             values[key] = [value] if isinstance(value, str) else value
-        elif key in ("maximize", "front", "reference_point", "known"):
+        elif key in ("maximize", "front", "reference_point", "known", "assumed"):
             values[key] = value
     return values
 

@@ -13,8 +13,8 @@ import attrs
 from composer import problems
 from composer.config.imports import load_imports
 from composer.errors import ComposerError
-from composer.evaluation import scheduler
-from composer.evaluation.parent import watch_parent
+from composer.execution import scheduler
+from composer.execution.parent import watch_parent
 from composer.model.problem import Problem
 from composer.studies import identity, runfile
 from composer.studies.cell import Cell

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import attrs
 
-from composer.evaluation.workers import THREAD_VARIABLES
+from composer.execution.workers import THREAD_VARIABLES
 
 SPARE_JOBS = 4
 ONE_THREAD = dict.fromkeys(THREAD_VARIABLES, "1")

@@ -8,6 +8,7 @@ from pathlib import Path
 import attrs
 import numpy as np
 
+from composer.compat.journal_lines import began_in_first_release
 from composer.errors import ComposerError
 from composer.evaluation.fingerprint import Digest
 from composer.evaluation.recheck import StoredPoint, recheck
@@ -72,7 +73,7 @@ def _is_from_first_release(store: Store, cell: Cell) -> bool:
     if (journal := cell.journal(cell.seeds[0])) is None or not is_there(journal):
         return False
     with runfile.reading(journal), journal.open("rb") as file:
-        return b'"version": 1}' in file.readline(1024)
+        return began_in_first_release(file)
 
 
 def keep_sources(store: Store, sources: Mapping[str, str], digests: Mapping[str, Digest]) -> None:

@@ -88,6 +88,7 @@ def encode(result: Result, about: dict[str, Any]) -> bytes:
     tasks = [
         {key: getattr(task, key) for key in (*_COUNTS, *_NAMES, "categories", "integers")}
         | ({"unconstrained": True} if task.unconstrained else {})
+        | ({"measures_constraints": True} if task.measures_constraints else {})
         | ({"arrays": task.arrays} if task.arrays else {})
         | ({"extras": dict(task.extras)} if task.extras else {})
         for task in result.tasks
@@ -138,6 +139,7 @@ def read_tasks(path: Path) -> tuple[TaskResult, ...]:
                 categories=tuple(labels and tuple(labels) for labels in task["categories"]),
                 integers=tuple(task.get("integers", ())),
                 unconstrained=task.get("unconstrained", False),
+                measures_constraints=task.get("measures_constraints", False),
                 arrays=tuple((n, i, tuple(shape)) for n, i, shape in task.get("arrays", ())),
                 extras={name: tuple(column) for name, column in task.get("extras", {}).items()},
             )

@@ -1,4 +1,3 @@
-import gc
 import json
 import shutil
 import subprocess
@@ -13,7 +12,7 @@ from helpers import Nearest, result_bits
 import composer
 from composer import Categorical, ComposerError, Integer, Optimizer, Problem, Real, Task, minimize
 
-FIXTURE = Path(__file__).parents[1] / "evaluation" / "data" / "journal-v2.jsonl"
+FIXTURE = Path(__file__).parents[1] / "trials" / "data" / "journal-v2.jsonl"
 SIZE = {"evaluations": 90, "population": 6, "seed": 3}
 SCREENING = composer.Method(surrogate=Nearest(), transfer="tlc")
 
@@ -256,14 +255,15 @@ def test_a_budget_can_be_raised_and_the_method_changed_without_losing_a_trial(tm
     assert sorted(line["number"] for line in lines if "f" in line) == list(range(150))
 
 
-def test_a_dropped_optimizer_leaves_nothing_running(tmp_path):
-    gc.collect()
+def test_an_optimizer_starts_no_thread_and_once_dropped_frees_its_trials(tmp_path):
     before = set(threading.enumerate())
-    optimizer = Optimizer(experiment(), journal=tmp_path / "j")
-    optimizer.ask()
-    assert set(threading.enumerate()) > before
-    del optimizer
-    assert set(threading.enumerate()) <= before
+    first, second = (Optimizer(experiment(), journal=tmp_path / "j", **SIZE) for _ in "ab")
+    taken = [trial.number for trial in first.ask()]
+    assert set(threading.enumerate()) <= before and second.ask() == []
+    del first
+    assert [trial.number for trial in second.ask()] == taken
+    second.close()
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["j", "j.lock"]
 
 
 def test_a_task_that_only_fails_ends_with_a_message():

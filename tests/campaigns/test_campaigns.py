@@ -134,7 +134,7 @@ def test_a_workbook_goes_out_and_comes_back(lab):
     book.create_sheet("Notes", 0).append(["Oven", 2])
     book.save("sheet.xlsx")
     assert "Trial 3 has no 'härte' yet" in lab("tell sheet.xlsx").out
-    assert [f for _, f in told().values()] == [[1.234, 2.5], [3, 4]]
+    assert [f for _, f in told().values()] == [[1.234, 2.5], [3, 4], [5, None]]
 
 
 def test_what_was_really_run_is_recorded(lab):
@@ -247,8 +247,6 @@ def test_measured_constraints_get_columns(command):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("ask seed=2", "another seed"),
-        ("ask transfer=none", "another method"),
         ("ask problem=cihs", "another problem"),
         ("ask evaluations=4", "evaluations"),
         ("ask workers=2", "no meaning"),

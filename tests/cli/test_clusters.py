@@ -79,7 +79,7 @@ def scheduler(monkeypatch, handlers):
 
     def launch_apart(*arguments):
         with monkeypatch.context() as patch:
-            patch.setattr("composer.evaluation.scheduler._watch", None)
+            patch.setattr("composer.execution.scheduler._watch", None)
             for number, handler in own.items():
                 signal.signal(number, handler)
             launch(*arguments)

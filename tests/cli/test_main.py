@@ -142,7 +142,7 @@ def test_a_config_folder_adds_methods_and_presets(command, workspace):
 def test_an_own_problem_with_a_journal_and_a_warm_start(command, workspace):
     out = command(f"problem=own.yaml {QUICK} output=first journal=journal").out
     assert "cost" in out
-    assert len(list(workspace.glob("journal/*"))) == 1
+    assert len(list(workspace.glob("journal/*.jsonl"))) == 1
     (folder,) = workspace.glob("first/*seed1*")
     command(
         f"problem=own.yaml evaluations=20 population=10 picture=false initial={folder} output=b"

@@ -65,9 +65,9 @@ def test_the_journal_holds_repaired_points_and_a_point_without_a_repair_is_redra
     options = {"evaluations": 60, "population": 6, "journal": tmp_path / "run.jsonl"}
     result = composer.minimize(task, initial=[[0, 0, 0]], **options)
     lines = map(json.loads, options["journal"].read_text().splitlines())
-    points = np.concatenate([line["x"] for line in lines if "x" in line])
+    points = np.concatenate([line["x"] for line in lines if "f" in line])
     assert len(points) == 60 and points.sum(axis=1) == pytest.approx(1) and not result.failed
-    with pytest.raises(ComposerError, match="written for other tasks"):
+    with pytest.warns(UserWarning, match="60 trials stand"):  # A repair changes no value.
         composer.minimize(Task(task.function, [0] * 3, [1] * 3), **options)
 
 

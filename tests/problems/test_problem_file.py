@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from composer import ComposerError, get_problem, minimize
-from composer.evaluation.keys import journal_digest
+from composer.evaluation.keys import code_digests
 
 MODEL = """
 import threading
@@ -81,12 +81,12 @@ def test_it_runs_on_workers_from_another_folder(save):
 
 
 def test_an_edited_function_or_parameter_is_noticed(save, tmp_path):
-    before = journal_digest(get_problem(save()))
-    assert journal_digest(get_problem(save(PROBLEM + "# A remark.\n"))) == before
-    assert journal_digest(get_problem(save(PROBLEM.replace("load: 19", "load: 18")))) != before
+    before = code_digests(get_problem(save()))
+    assert code_digests(get_problem(save(PROBLEM + "# A remark.\n"))) == before
+    assert code_digests(get_problem(save(PROBLEM.replace("load: 19", "load: 18")))) != before
     (tmp_path / "model.py").write_text(MODEL.replace("0.5", "1.0"))
     edited = get_problem(save())
-    assert journal_digest(edited) != before
+    assert code_digests(edited) != before
     assert edited.tasks[1].evaluate([4, 2, 0, 9.5, 0]).tolist() == [[8, 2]]
 
 

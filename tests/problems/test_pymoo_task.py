@@ -3,6 +3,7 @@ import itertools
 import cloudpickle
 import numpy as np
 import pytest
+from helpers import evaluated
 from pymoo.constraints.as_obj import ConstraintsAsObjective
 from pymoo.constraints.as_penalty import ConstraintsAsPenalty
 from pymoo.core import evaluator
@@ -10,7 +11,6 @@ from pymoo.core.population import Population
 from pymoo.core.problem import ElementwiseProblem
 
 from composer import ComposerError, Problem, from_pymoo, minimize
-from composer.evaluation.evaluator import Evaluator
 from composer.evaluation.fingerprint import fingerprint
 
 pytest.importorskip("pymoo")
@@ -24,8 +24,7 @@ def test_objectives_and_violations_are_pymoos(name):
     theirs = get_problem(name)
     task = from_pymoo(theirs)
     x = task.decode(np.random.default_rng(0).random((20, task.dimension)))
-    with Evaluator(Problem([task]), 20) as evaluator:
-        [(f, violation, *_)] = evaluator.evaluate([(0, x)])
+    (f, violation, *_), _ = evaluated(Problem([task]), x)
     expected, g, h = theirs.evaluate(x, return_values_of=["F", "G", "H"])
     assert np.array_equal(f, expected)
     np.testing.assert_allclose(violation, g.clip(0).sum(1) + (abs(h) - 1e-4).clip(0).sum(1))

@@ -138,7 +138,7 @@ def test_a_new_field_of_a_variable_or_task_counts_only_once_it_is_set(monkeypatc
         problem = composer.Problem([task])
         return {
             fingerprint(problem),
-            *(of(problem).text for of in (keys.study_digest, keys.journal_digest)),
+            keys.study_digest(problem).text,
         }
 
     before = digests(composer.Real("a", 0, 1))

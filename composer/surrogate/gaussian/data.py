@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from composer import kernels
+from composer.engine.dataset import Observations
 from composer.engine.run import Run
 
 _MOST_CONSTRAINTS = 10  # Those beyond share a process, which follows the worst of them.
@@ -17,6 +18,7 @@ class Data(NamedTuple):
 
     violation: infinite where the call failed, and NaN while it is out.
     seen: how many points the task has, with those that a subset leaves out.
+    auxiliary: how many of the last rows only teach the model, and are on no front.
     """
 
     genes: np.ndarray
@@ -24,6 +26,7 @@ class Data(NamedTuple):
     violation: np.ndarray
     constraints: np.ndarray
     seen: int
+    auxiliary: int = 0
 
 
 def gather(run: Run, task: int, most: int) -> Data:
@@ -45,7 +48,36 @@ def gather(run: Run, task: int, most: int) -> Data:
     genes, violation = np.concatenate((seen.genes[rows], pending)), column(seen.violation)
     if not constraints.shape[1] and ((violation > 0) & (violation < np.inf)).any():
         constraints = np.where(np.isinf(violation), np.nan, violation)[:, None]
-    return Data(genes, objectives, violation, constraints, len(seen.genes))
+    data = Data(genes, objectives, violation, constraints, len(seen.genes))
+    auxiliary = run.auxiliary(task)
+    return data if auxiliary is None else _extended(data, auxiliary, most - len(rows))
+
+
+def count(run: Run, task: int) -> int:
+    auxiliary = run.auxiliary(task)
+    return len(run.observations(task).genes) + (0 if auxiliary is None else len(auxiliary.genes))
+
+
+def _extended(data: Data, auxiliary: Observations, most: int) -> Data:
+    """With as many of the auxiliary points as there is room for, the nearest to the cube first."""
+    beyond = np.abs(auxiliary.genes - auxiliary.genes.clip(0, 1)).sum(axis=1)
+    rows = np.sort(np.argsort(beyond, kind="stable")[:most])
+    genes, objectives, violation, given = (column[rows] for column in auxiliary)
+    objectives[_penalised(np.concatenate((objectives, data.objectives)))[: len(rows)]] = np.nan
+    objectives[np.isinf(objectives)] = np.nan
+    width = data.constraints.shape[1] or given.shape[1]
+    constraints = np.full((len(data.genes) + len(rows), width), np.nan)
+    constraints[: len(data.genes), : data.constraints.shape[1]] = data.constraints
+    if given.shape[1] == width:
+        constraints[len(data.genes) :] = given
+    return Data(
+        np.concatenate((data.genes, genes)),
+        np.concatenate((data.objectives, objectives)),
+        np.concatenate((data.violation, violation)),
+        constraints,
+        data.seen + len(beyond),
+        len(rows),
+    )
 
 
 def _penalised(objectives: np.ndarray) -> np.ndarray:

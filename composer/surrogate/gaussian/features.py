@@ -91,6 +91,20 @@ class Features:
             np.add.at(features, (rows, columns[pair]), 1 / np.sqrt(12 * len(order)))
         return features[:, self._used]
 
+    def extrapolated(self, task: int, genes: np.ndarray) -> np.ndarray:
+        """The same for genes that may lie outside the cube or between two steps."""
+        nearest = self.space.snapped(task, genes.clip(0, 1))
+        beyond = (genes - nearest) * self.slides[task]
+        # An encoder maps only the cube, so its slope is taken from a step back into it.
+        back = (nearest - np.sign(beyond) / 2).clip(0, 1)
+        ends = [self.shared(task, each) for each in (nearest, back)]
+        slope = np.divide(
+            ends[0] - ends[1], nearest - back, out=np.ones(genes.shape), where=nearest != back
+        )
+        features = self.of(task, nearest)
+        features[:, : len(self.genes)] += (beyond * np.abs(slope))[:, self.genes]
+        return features
+
     def points(self, genes: Mapping[int, np.ndarray]) -> Points:
         """The same for several tasks, which must come in rising order."""
         features = np.concatenate([self.of(task, rows) for task, rows in genes.items()])

@@ -33,10 +33,10 @@ class Team:
         self.outputs: dict[tuple, Output] = {}
 
     def update(self, run: Run, most_points: int) -> None:
-        counts = [len(run.observations(task).genes) for task in self.tasks]
+        counts = [data.count(run, task) for task in self.tasks]
         quotas = zip(self.tasks, data.quotas(counts, most_points), strict=True)
         self.data = {task: data.gather(run, task, quota) for task, quota in quotas}
-        inputs = {task: self.features.of(task, own.genes) for task, own in self.data.items()}
+        inputs = {task: self._inputs(task, own) for task, own in self.data.items()}
         earlier, self.outputs = self.outputs, {}
         for key, column, by_task in self._modelled(run):
             tasks, values = list(by_task), np.concatenate(list(by_task.values()))
@@ -49,6 +49,13 @@ class Team:
             points = Points(np.concatenate([inputs[task] for task in tasks]), positions)
             output.update(points, values, np.array([self.data[task].seen for task in tasks]))
             self.outputs[key] = output
+
+    def _inputs(self, task: int, own: data.Data) -> np.ndarray:
+        within, auxiliary = np.split(own.genes, [len(own.genes) - own.auxiliary])
+        features = self.features.of(task, within)
+        if not own.auxiliary:
+            return features
+        return np.concatenate((features, self.features.extrapolated(task, auxiliary)))
 
     def _modelled(
         self, run: Run
@@ -85,6 +92,7 @@ class Team:
             if output.column is None and task in output.tasks:
                 feasible &= output.smoothed(task) <= 0
         feasible |= own.violation == 0
+        feasible[len(feasible) - own.auxiliary :] = False
         values = np.column_stack([output.smoothed(task) for output in objectives])
         if not self.traits.noisy[task]:  # What the model cannot explain is then real all the same.
             values = np.where(np.isnan(own.objectives), values, own.objectives)
@@ -98,11 +106,14 @@ class Team:
         """The genes of each task's best points: its front, or a few where that is small."""
         elite = {}
         for task, own in self.data.items():
-            if len(rows := np.flatnonzero(np.isfinite(own.violation))):
+            within = len(own.genes) - own.auxiliary
+            if len(rows := np.flatnonzero(np.isfinite(own.violation[:within]))):
                 scores = own.objectives[rows], own.violation[rows]
                 rank, standing = kernels.crowding.rank_and_standing(*scores)
                 count = max(_LEAST_ELITE, np.count_nonzero(rank == 0))
                 elite[task] = own.genes[rows[np.argsort(standing, kind="stable")[:count]]]
+            elif own.auxiliary:
+                elite[task] = own.genes[within:].clip(0, 1)
         return elite
 
     def likeness(self) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Wrote the files beside it under version 0.2.0. They are never made again; the data is synthetic."""
+"""Wrote the files beside it under version 0.2.0. They are synthetic, and never made again."""
 
 import subprocess
 import sys

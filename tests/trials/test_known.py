@@ -1,0 +1,126 @@
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import Nearest, Recorded, dominance
+
+import composer
+from composer import Categorical, ComposerError, Problem, Real, Task, minimize
+
+VARIABLES = [Real("width", 0, 3), Categorical("wood", ["oak", "ash"])]
+ROWS = {"wood": ["ash", "oak"], "width": [0.3, 2.0], "cost": [1.0, 2.0], "load": [5.0, 7.0]}
+
+
+def shelf(x):
+    return x["width"] + (x["wood"] == "oak"), x["width"] ** 0.5
+
+
+def task(function=shelf, **options):
+    return Task(
+        function, variables=VARIABLES, objectives=["cost", "load"], maximize=["load"], **options
+    )
+
+
+@pytest.mark.parametrize("form", ["frame", "columns", "records", "csv", "arrays", "two"])
+def test_forms_of_known_rows(form, tmp_path):
+    frame = pd.DataFrame(ROWS).assign(notes="fine")
+    frame.to_csv(tmp_path / "rows.csv", sep=";", decimal=",")
+    known = {
+        "frame": frame,
+        "columns": ROWS,
+        "records": frame.to_dict("records"),
+        "csv": tmp_path / "rows.csv",
+        "arrays": ([[0.3, 1], [2, 0]], [[1, 5], [2, 7]]),
+        "two": [frame[:1], frame[1:]],
+    }[form]
+    if form == "arrays":
+        read = Task(sum, [0, 0], [3, 1], known=known).known
+    else:
+        read = task(known=known).known
+    assert (read.x.tolist(), read.f.tolist()) == ([[0.3, 1], [2, 0]], [[1, 5], [2, 7]])
+
+
+def test_a_result_and_a_journal_come_back_to_the_last_bit(tmp_path):
+    options = {"constraints": lambda x: [x["width"] - 2, 0.1 - x["width"]], "name": "shelf"}
+    problem = Problem([Task(sum, 0, 1), task(**options)])
+    result = minimize(problem, "nsga2", evaluations=60, journal=tmp_path / "j")
+    from_result = task(known=result, **options).known
+    assert np.array_equal(from_result.x, result.tasks[1].x)
+    assert np.array_equal(from_result.f, result.tasks[1].f)
+    known = task(known=tmp_path / "j", **options).known
+    width = known.x[:, 0]
+    assert len(width) == result.tasks[1].evaluations
+    assert np.array_equal(known.f[:, 0], width + (known.x[:, 1] == 0))
+    assert np.array_equal(known.constraints, np.column_stack((width - 2, 0.1 - width)))
+    with pytest.raises(ComposerError, match=r"has the tasks \['task1', 'shelf'\]"):
+        task(known=tmp_path / "j")
+
+
+def test_failed_blank_and_foreign_rows(tmp_path):
+    (tmp_path / "rows.csv").write_text(
+        "width,wood,cost,load\n1,oak,2,3\n2,oak,failed,\n2.5,ash,,\n9,ash,1,1\n"
+    )
+    with pytest.warns(UserWarning) as caught:
+        known = task(known=tmp_path / "rows.csv").known
+    assert "no objectives" in str(caught[0].message)
+    assert "line 5, width = 9.0" in str(caught[1].message)
+    np.testing.assert_equal(known.f, [[2, 3], [np.nan, np.nan]])
+
+
+def test_constraints_come_from_columns_or_from_their_own_function():
+    def violation(rows, **options):
+        return task(known=ROWS | rows, **options).known.violation.tolist()
+
+    assert violation({"constraint1": [-1, 2], "constraint2": [1, 1]}, constraints=True) == [1, 3]
+    assert violation({"equality": [-1, 0]}, equalities=True, tolerance=0.25) == [0.75, 0]
+    assert violation({"violation": [0, 4]}, constraints=True) == [0, 4]
+    assert violation({}, constraints=lambda x: x["width"] - 1) == [0, 1]
+    with pytest.raises(ComposerError, match="constraint1"):
+        violation({}, constraints=True)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"known": {"width": [1], "wood": ["oak"]}}, r"column for the objectives \['cost'"),
+        ({"known": ROWS | {"load": [1, "much"]}}, "'load': 'much' is not a finite number"),
+        ({"known": ROWS | {"load": [1]}}, "one length"),
+        ({"known": 5}, "give a frame"),
+        ({"source_only": True}, "needs rows in `known`"),
+    ],
+)
+def test_bad_known_rows(options, message):
+    with pytest.raises(ComposerError, match=message):
+        task(**options)
+
+
+@pytest.mark.parametrize("rows", [2, 40])
+def test_known_rows_cost_nothing_are_not_repeated_and_can_be_returned(rows):
+    calls = []
+
+    def counted(x):
+        calls.append(x["width"])
+        return shelf(x)
+
+    known = [{"width": w, "wood": "ash", "cost": w - 9, "load": w} for w in np.linspace(0, 3, rows)]
+    result = minimize(task(counted, known=known), evaluations=30, population=6)
+    assert len(calls) == result.evaluations == 30
+    assert {(r["width"], r["cost"]) for r in result.tasks[0].records()} <= {
+        (r["width"], r["cost"]) for r in known
+    }
+
+
+@pytest.mark.parametrize(
+    "method", [*composer.available("method"), composer.Method(surrogate=Nearest())]
+)
+def test_a_source_is_never_called_and_starts_the_others_off(method):
+    new = Recorded([0] * 4, [1] * 4)
+    x = np.random.default_rng(0).random((30, 4))
+    source = Task(None, [0] * 4, [1] * 4, known=(x, new.values(x)), source_only=True)
+    problem = Problem([source, Task(new, [0] * 4, [1] * 4, True)])
+    budget = 12 if method == "frugal" else 60
+    result = minimize(problem, method, evaluations=budget, population=6)
+    assert [task.evaluations for task in result.tasks] == [0, len(new.points)]
+    assert len(new.points) > budget - 6
+    front = x[~dominance(new.values(x)).any(axis=0)]
+    assert np.isclose(new.points[:3, None], front).all(axis=2).any(axis=1).all()
+    assert np.array_equal(result.tasks[0].f, new.values(result.tasks[0].x))
