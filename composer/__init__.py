@@ -28,7 +28,7 @@ _EXPORTS = {
         "Transfer",
     ),
     "errors": ("ComposerError",),
-    "evaluation.program": ("Program",),
+    "execution.program": ("Program",),
     "model.problem": ("Problem",),
     "model.result": ("Result",),
     "model.task": ("Task",),
@@ -74,7 +74,7 @@ if TYPE_CHECKING:
     from composer.engine.slots import Surrogate as Surrogate
     from composer.engine.slots import Transfer as Transfer
     from composer.errors import ComposerError as ComposerError
-    from composer.evaluation.program import Program as Program
+    from composer.execution.program import Program as Program
     from composer.model.problem import Problem as Problem
     from composer.model.result import Result as Result
     from composer.model.task import Task as Task

@@ -15,7 +15,7 @@ from composer.config.overrides import Layer, in_order
 from composer.config.sources import is_path
 from composer.errors import ComposerError, unknown_name
 from composer.evaluation.recheck import checked_option
-from composer.evaluation.workers import MOST_WORKERS
+from composer.execution.workers import MOST_WORKERS
 
 _MOST_RUNS = 1_000_000
 _COUNTS = ("evaluations", "population", "seed", "runs", "workers", "jobs", "patience")

@@ -39,7 +39,7 @@ class History:
         for task, population in enumerate(run.populations):
             best = results.best(run, population)
             feasible = best.objectives[best.violation == 0]
-            fronts.append(run.ledger.evaluator.tally.signed(task, feasible))
+            fronts.append(run.evaluator.counts.signed(task, feasible))
         traces = self._loop_traces() | run.stage.traces(run)
         self.snapshots.append(
             Snapshot(evaluations=run.evaluations, fronts=tuple(fronts), traces=traces)
@@ -48,7 +48,7 @@ class History:
         self._next = -(-(passed + 1) * run.budget // self._count)
 
     def _loop_traces(self) -> dict[str, np.ndarray]:
-        spent = np.array(self._run.ledger.evaluator.tally.evaluations, np.float64)
+        spent = np.array(self._run.evaluator.counts.evaluations, np.float64)
         recent, self._spent = spent - self._spent, spent
         traces = {"evaluation_share": recent / max(recent.sum(), 1)}
         made = self._outcomes.sum(axis=2)

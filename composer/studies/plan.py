@@ -270,7 +270,7 @@ class Planner:
 
     def _start(self, target: _Target, initial: str) -> str:
         """A digest of the points that a warm start gives."""
-        from composer.model import starting_points
+        from composer.trials import starting_points
 
         if (target.label, initial) not in self._starts:
             points = starting_points.read(target.problem, Path(initial))

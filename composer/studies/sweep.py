@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from composer.errors import ComposerError
-from composer.evaluation import scheduler
+from composer.execution import scheduler
 from composer.studies import identity
 from composer.studies.disk import exists, patiently
 from composer.studies.jobs import EVICTED, FINISHED, STARTED, Jobs, PlannedRun
@@ -112,7 +112,7 @@ class Sweep:
         journal = self._cells[run.cell].journal(run.seed)
         if journal is None or not exists(journal):
             return 0
-        return patiently(journal.read_bytes).count(b'"number"')
+        return patiently(journal.read_bytes).count(b'"f": ')
 
     def _launch(self, shares: list[list[PlannedRun]], launcher: Launcher, show: Show) -> None:
         logs = self._store.root / f".running-{uuid.uuid4().hex[:12]}"
