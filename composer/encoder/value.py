@@ -47,6 +47,10 @@ class Value(Encoder):
             for task, genes in zip(run.problem.tasks, run.space.columns, strict=True)
         ]
 
+    def carry_over(self, run: Run, source: int, task: int, genes: np.ndarray) -> np.ndarray:
+        scales = self.start(run)
+        return self.from_shared(run, scales, task, self.to_shared(run, scales, source, genes))
+
     def to_shared(self, run: Run, state: list[Scale], task: int, genes: np.ndarray) -> np.ndarray:
         scale, own = state[task], run.space.columns[task]
         x = run.problem.tasks[task].box.decode(genes[:, own])

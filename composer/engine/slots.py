@@ -57,6 +57,15 @@ class Encoder(Component):
         """Before `start`: the genes of a task's first points that nobody gave. None is uniform."""
         return None
 
+    def carry_over(self, run: Run, source: int, task: int, genes: np.ndarray) -> np.ndarray:
+        """Before `start`: rows of another task's known genes, as first points of this task.
+
+        They go through the maps if those need no state, and otherwise keep their place.
+        """
+        if type(self).start is not Component.start:
+            return genes
+        return self.from_shared(run, None, task, self.to_shared(run, None, source, genes))
+
     def inherit(self, run: Run, state: Any, batch: Batch) -> None:
         """Fill `batch.extras`. A column that is left out is copied from each child's rival."""
 
