@@ -62,6 +62,7 @@ hooks:
     trace: (self, run, state)
   encoder:
     from_shared: (self, run, state, task, shared)
+    carry_over: (self, run, source, task, genes)
     first_genes: (self, run, task, count)
     inherit: (self, run, state, batch)
     to_shared: (self, run, state, task, genes)

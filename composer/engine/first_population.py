@@ -46,7 +46,7 @@ class FirstPopulation:
             rest = blocks[task][given : fresh[task]]
             if len(rest) and (made := encoder.first_genes(run, task, len(rest))) is not None:
                 rest[:] = run.space.checked(made, len(rest), encoder)
-            _borrow(run, task, self._known, rest)
+            _borrow(run, encoder, task, self._known, rest)
         self.is_resumed = bool(self._earlier) and not any(fresh)
         self._batches = [(task, genes, np.arange(fresh[task])) for task, genes in enumerate(blocks)]
         self._answers: dict[int, Answer] = {}
@@ -130,7 +130,9 @@ def _best_first(solutions: Solutions) -> Solutions:
     return solutions.take(np.argsort(standing, kind="stable"))
 
 
-def _borrow(run: Run, task: int, known: dict[int, Solutions], genes: np.ndarray) -> None:
+def _borrow(
+    run: Run, encoder: Encoder, task: int, known: dict[int, Solutions], genes: np.ndarray
+) -> None:
     """Start half of these rows from other tasks' known fronts. The rest guard against those."""
     offered = []
     for source, solutions in known.items():
@@ -142,10 +144,12 @@ def _borrow(run: Run, task: int, known: dict[int, Solutions], genes: np.ndarray)
                 offered.append(((place + 0.5) / len(front), source, row))
     offered.sort()
     count = min((len(genes) + 1) // 2, len(offered))
-    for place in range(count):
-        _, source, row = offered[int((place + 0.5) * len(offered) / count)]
-        shared = run.space.uses[source]
-        genes[place, shared] = known[source].genes[row, shared]
+    chosen = [offered[int((place + 0.5) * len(offered) / count)][1:] for place in range(count)]
+    for source in {source for source, _ in chosen}:
+        places, rows = np.array([(i, r) for i, (s, r) in enumerate(chosen) if s == source]).T
+        carried = encoder.carry_over(run, source, task, known[source].genes[rows])
+        shared = np.flatnonzero(run.space.uses[source])
+        genes[np.ix_(places, shared)] = run.space.checked(carried, len(rows), encoder)[:, shared]
 
 
 def _settle_objective_count(run: Run, task: int) -> None:

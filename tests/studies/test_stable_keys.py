@@ -29,7 +29,7 @@ def stored(folder):
     """The runs, and the lines of each journal that are not calls."""
     notes = {
         path.name: [line for line in path.read_text().splitlines() if '"number"' not in line]
-        for path in folder.glob("journals/*")
+        for path in folder.glob("journals/*.jsonl")
     }
     return notes, {
         str(path.relative_to(folder)): path.read_bytes() for path in folder.glob("study/runs/*/*")
@@ -53,7 +53,7 @@ def test_the_first_releases_studies_and_journals_resume(tmp_path):
     assert done.returncode == 0, done.stderr
     assert done.stderr.count(" 0 to run") == 3, done.stderr
     assert stored(folder) == stored(FIXTURE)
-    for journal in folder.glob("journals/*"):
+    for journal in folder.glob("journals/*.jsonl"):
         # Later points may differ in their last bit on another processor, and so be called again.
         numbers = [json.loads(line).get("number") for line in journal.read_text().splitlines()]
         assert [numbers.count(number) for number in (0, 4)] == [1, 1]

@@ -124,3 +124,26 @@ def test_a_source_is_never_called_and_starts_the_others_off(method):
     front = x[~dominance(new.values(x)).any(axis=0)]
     assert np.isclose(new.points[:3, None], front).all(axis=2).any(axis=1).all()
     assert np.array_equal(result.tasks[0].f, new.values(result.tasks[0].x))
+
+
+class Mirrored(composer.Encoder):
+    """The first task's genes run the other way."""
+
+    def to_shared(self, run, state, task, genes):
+        return genes if task else 1 - genes
+
+    from_shared = to_shared
+
+
+@pytest.mark.parametrize(
+    ("encoder", "celsius"), [("random_key", 170), ("value", 200), (Mirrored(), 230)]
+)
+def test_a_sources_front_goes_through_the_encoders_map(encoder, celsius):
+    def oven(lower, upper, **options):
+        variables = [Real("mix", 0, 1), Real("celsius", lower, upper)]
+        return Task(variables=variables, objectives=["a", "b"], **options)
+
+    rows = [{"mix": mix, "celsius": 200, "a": mix, "b": 1 - mix} for mix in np.linspace(0, 1, 10)]
+    tasks = [oven(0, 1000, known=rows, source_only=True), oven(150, 250)]
+    first = composer.Optimizer(tasks, composer.Method(encoder=encoder), population=10).ask()
+    assert [trial.x["celsius"] for trial in first[:5]] == pytest.approx([celsius] * 5)
