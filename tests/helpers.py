@@ -138,7 +138,7 @@ def evaluated(problem, x, workers=1, executor=None, **options):
     """The answer for rows of the first task, and the evaluator that gave it."""
     with Caller(problem, pool=choose_pool(problem, workers, executor), **options) as caller:
         evaluator = Driver(problem, len(x), caller).evaluator
-        [request] = evaluator.submit([(0, x)])
+        request = evaluator.submit(0, x)
         evaluator.wait([])
         return evaluator.collect(request), evaluator
 

@@ -58,6 +58,10 @@ def _take_trials(session: Session, caller: Caller) -> list[Record]:
     """First those of ended processes. Without a pool, one call's, to leave others the rest."""
     store = session.store
     if orphans := store.orphans():
+        if (room := session.setup.settings.evaluations - store.spent + len(orphans)) <= 0:
+            caller.stop.request("budget")  # They were handed out under a larger one.
+            return []
+        orphans = orphans[:room]
         first = store.records[orphans[0]].task
         if caller.pool is None and not store.problem.tasks[first].vectorized:
             orphans = orphans[:1]

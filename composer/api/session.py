@@ -275,7 +275,7 @@ class Session:
             evaluator.cancel(call, for_good=True)
         elif self.store.is_usable(record):
             outcome = translation.outcome_of(self.setup.problem.tasks[record.task], record)
-            moved = record.asked is not None and not np.array_equal(record.x, call.x[0])
+            moved = record.x.tolist() != call.x[0].tolist()
             evaluator.finish(call, outcome, record.x[None] if moved else None)
         else:
             evaluator.cancel(call)

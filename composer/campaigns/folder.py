@@ -157,8 +157,10 @@ class Campaign:
         return _SHEET + self._relative(str(sheet))
 
     def sheet_of(self, owner: str | None) -> Path | None:
-        is_sheet = owner is not None and owner.startswith(_SHEET)
-        return self.folder / owner.removeprefix(_SHEET) if owner and is_sheet else None
+        if not (owner and owner.startswith(_SHEET)):
+            return None
+        sheet, here = (self.folder / owner.removeprefix(_SHEET)).resolve(), Path.cwd().resolve()
+        return sheet.relative_to(here) if sheet.is_relative_to(here) else sheet
 
 
 @contextmanager

@@ -32,7 +32,7 @@ class Observations(NamedTuple):
 
 
 def calls_of(submission: Submission) -> list[Call]:
-    return [call for _, request in submission for _, call in request.calls]
+    return [call for _, request in submission for call in request.calls]
 
 
 class Dataset:
@@ -51,11 +51,10 @@ class Dataset:
         self._keeping, self._asked_for = True, False
 
     def submit(self, batches: Sequence[Rows], write_back: bool = True) -> Submission:
-        points = [
-            (task, self._space.valid_points(task, genes, rows, self._rng, write_back))
-            for task, genes, rows in batches
-        ]
-        return list(zip(batches, self._evaluator.submit(points), strict=True))
+        valid, submit, submission = self._space.valid_points, self._evaluator.submit, []
+        for batch in batches:
+            submission.append((batch, submit(batch[0], valid(*batch, self._rng, write_back))))
+        return submission
 
     def collect(self, submission: Submission) -> list[Answer]:
         """The values that have come. If another point was run, its genes replace a row."""

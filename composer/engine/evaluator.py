@@ -25,12 +25,20 @@ class Call:
 
 @attrs.define
 class Request:
-    """Points of one task: `calls` pairs rows of `x` with their call, `repeats` with their key."""
+    """Points of one task, which go to one call as a `whole`, or else row by row.
+
+    Then `parts` pairs rows of `x` with their call, and `repeats` a row with its key in the cache.
+    """
 
     task: int
     x: np.ndarray
-    calls: list[tuple[list[int] | slice, Call]]
-    repeats: list[tuple[int, bytes]]
+    whole: Call | None
+    parts: Sequence[tuple[list[int], Call]] = ()
+    repeats: Sequence[tuple[int, bytes]] = ()
+
+    @property
+    def calls(self) -> list[Call]:
+        return [self.whole] if self.whole else [call for _, call in self.parts]
 
 
 class Evaluator:
@@ -104,24 +112,38 @@ class Evaluator:
 
     # The loop's side.
 
-    def submit(self, points: Sequence[tuple[int, np.ndarray]]) -> list[Request]:
-        """Queue a call for each point of each (task, x) that must be paid for."""
-        asked = sum([len(x) for index, x in points if not self._tasks[index].source_only])
-        if asked and asked > (left := self.budget - self.issued):
+    def submit(self, index: int, x: np.ndarray) -> Request:
+        """Queue a call for each of a task's points that must be paid for."""
+        task, cache = self._tasks[index], self.remembers and self.cache(index)
+        if len(x) > self.budget - self.issued and len(x) and not task.source_only:
             raise ComposerError(
-                f"A component asked for {asked} evaluations, past the budget: {left} remain. "
-                "It must stay within run.remaining."
+                f"A component asked for {len(x)} evaluations, past the budget: "
+                f"{self.budget - self.issued} remain. It must stay within run.remaining."
             )
-        return [self._request(index, x) for index, x in points]
+        together = task.vectorized and self._whole_batches  # Its bits may depend on the batch.
+        if together and not cache and len(x) and not task.source_only:
+            return Request(index, x, self._queued(index, x))
+        new, repeats = [], []
+        for row in range(len(x)):
+            if cache and (key := key_of(x[row])) in cache.points:
+                repeats.append((row, key))
+            elif not task.source_only:
+                new.append(row)
+                if cache:
+                    cache.points[key] = None
+        if together and new:
+            return Request(index, x, None, [(new, self._queued(index, x[new]))], repeats)
+        calls = [([row], self._queued(index, x[row : row + 1])) for row in new]
+        return Request(index, x, None, calls, repeats)
 
     def collect(self, request: Request) -> Answer:
         """The values that have come. Calls that are still under way become `outstanding`."""
+        if request.whole and request.whole.answer:
+            return request.whole.answer
         x, cache, done = request.x, self.cache(request.task), []
-        for rows, call in request.calls:
+        for rows, call in request.parts:
             if call.answer is None:
                 self.outstanding += [call] * (call in self.unfinished)
-            elif isinstance(rows, slice):
-                return call.answer
             else:
                 done.append((rows, call.answer))
                 if len(rows) == 1 and call.x.tobytes() != x[rows[0]].tobytes():
@@ -140,26 +162,6 @@ class Evaluator:
         finished = [call for call in self.outstanding if call.answer is not None]
         self.outstanding = [call for call in self.outstanding if call in self.unfinished]
         return finished
-
-    def _request(self, index: int, x: np.ndarray) -> Request:
-        task, cache, request = self._tasks[index], self.cache(index), Request(index, x, [], [])
-        together = task.vectorized and self._whole_batches  # Its bits may depend on the batch.
-        if together and cache is None and len(x) and not task.source_only:
-            request.calls.append((slice(None), self._queued(index, x)))
-            return request
-        new = []
-        for row in range(len(x)):
-            if cache is not None and (key := key_of(x[row])) in cache.points:
-                request.repeats.append((row, key))
-            elif not task.source_only:
-                new.append(row)
-                if cache is not None:
-                    cache.points[key] = None
-        if together and new:
-            request.calls.append((new, self._queued(index, x[new])))
-        else:
-            request.calls += [([row], self._queued(index, x[row : row + 1])) for row in new]
-        return request
 
     def _queued(self, index: int, x: np.ndarray) -> Call:
         self.queue[call := Call(index, x)] = None

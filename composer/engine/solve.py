@@ -34,12 +34,16 @@ class Driver:
             self._finish(self._caller.drain())
 
     def _call_queued(self, wait: bool) -> None:
-        points = {}
-        for call in self.evaluator.queue:
-            self._running[self._started], points[self._started] = call, (call.task, call.x)
+        evaluator, caller, points = self.evaluator, self._caller, {}
+        for call in evaluator.queue:
+            if caller.pool is not None:
+                self._running[self._started], points[self._started] = call, (call.task, call.x)
+            elif (outcome := caller.call(self._started, call.task, call.x)) is not None:
+                evaluator.finish(call, outcome)
             self._started += len(call.x)
-        self.evaluator.queue.clear()
-        self._finish(self._caller.run(points, wait))
+        evaluator.queue.clear()
+        if caller.pool is not None:
+            self._finish(caller.run(points, wait))
 
     def _finish(self, outcomes: Outcomes) -> None:
         for number, outcome in outcomes:

@@ -107,7 +107,7 @@ class TaskResult:
         Extra values that the function returned follow. Where no feasible point was found, or the
         function itself returns the constraints, a last column holds each row's `violation`.
         """
-        columns = _columns(self, self.measures_constraints)
+        columns = _columns(self, getattr(self, "measures_constraints", False))  # Old pickles.
         for name in self.extras.keys() & columns.keys():
             columns[name] = [math.nan if cell is None else cell for cell in columns[name]]
         return frame_of(columns)

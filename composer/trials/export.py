@@ -55,7 +55,7 @@ def _parts(store: TrialStore, number: int) -> tuple[Any, ...]:
     """What the problem no longer has a column or a choice for is kept as it was written."""
     record = store.table.records[number]
     layout, violation = store.table.layouts[record.task], record.violation
-    settings, objectives = _named(layout, record), _objectives(layout, record)
+    settings, objectives = layout.named(record.x), _objectives(layout, record)
     if (now := store.records.get(number)) is not None:
         task = store.problem.tasks[now.task]
         if not translation.dropped_variables(layout, task):
@@ -64,7 +64,10 @@ def _parts(store: TrialStore, number: int) -> tuple[Any, ...]:
             objectives = {}
         name = store.problem.task_names[now.task]
         layout = Layout(name, task.variable_names, task.categories, task.objective_names)
-        settings |= _named(layout, now, task.box.whole)
+        settings |= layout.named(now.x)
+        for column in np.flatnonzero(task.box.whole & (now.x % 1 == 0)):
+            if not task.categories[column]:
+                settings[task.variable_names[column]] = int(now.x[column])
         objectives |= _objectives(layout, now)
         if now.state == DONE and translation.is_complete(task, now):
             stated = translation.violation_of(task, now)[0]
@@ -77,18 +80,6 @@ def _parts(store: TrialStore, number: int) -> tuple[Any, ...]:
     limits |= {} if violation is None else {"violation": violation}
     about = number + 1, layout.name, record.state, "added" if record.added else "asked"
     return about, settings, objectives, limits, record.extras or {}
-
-
-def _named(layout: Layout, record: Record, whole: np.ndarray | None = None) -> dict[str, Any]:
-    names = layout.variables or numbered("x", len(record.x))
-    cells: dict[str, Any] = {}
-    for column, (name, value) in enumerate(zip(names, record.x.tolist(), strict=True)):
-        if math.isnan(value):
-            continue
-        labels = layout.choices[column] if layout.choices else None
-        is_whole = whole is not None and whole[column] and value.is_integer()
-        cells[name] = labels[int(value)] if labels else int(value) if is_whole else value
-    return cells
 
 
 def _objectives(layout: Layout, record: Record) -> dict[str, float]:

@@ -179,21 +179,23 @@ def _records(task: Any, table: Table) -> list[Record]:
     extras = _extra_columns(task, table, objectives) if states else {}
     records, measured = [], []
     for row, line in enumerate(table.lines):
+        cells, state = table.rows[row], states[row] if states else ""
+        columns = [column for each in limits.values() for column in each]
+        has_limits = needed <= limits.keys() and any(cells[column] for column in columns)
+        columns = columns if has_limits or violation is None else [violation]
+        words = {name_key(cells[column]) for column in objectives + columns}
+        failed = state == FAILED or not words.isdisjoint(_FAILURES)
         values: dict[str, Any] = {"f": _values(table, row, objectives)}
-        values |= {role: _values(table, row, columns) for role, columns in limits.items()}
-        columns = [*objectives, *(column for each in limits.values() for column in each)]
-        has_limits = any(table.rows[row][column] for column in columns[len(objectives) :])
-        if violation is not None and not (has_limits and needed <= limits.keys()):
-            values = {"f": values["f"], "violation": _values(table, row, [violation]).clip(0)[0]}
-            columns = [*objectives, violation]
-        state = states[row] if states else ""
-        failed = state == FAILED or any(name_key(table.rows[row][c]) in _FAILURES for c in columns)
+        if failed or any(cells[column] for column in columns):
+            if columns == [violation]:
+                values["violation"] = _values(table, row, columns).clip(0)[0]
+            else:
+                values |= {role: _values(table, row, each) for role, each in limits.items()}
         if state == ABANDONED or not (failed or np.isfinite(values["f"]).any()):
             if state not in (OPEN, ABANDONED):
                 records.append(Record(line, 0, np.zeros(len(task.box.names))))
             continue
-        cells = {name: table.rows[row][column] for name, column in extras.items()}
-        values["extras"] = {name: _literal(cell) for name, cell in cells.items() if cell}
+        values["extras"] = {name: _literal(cells[c]) for name, c in extras.items() if cells[c]}
         measured.append((row, Record(line, 0, np.empty(0), FAILED if failed else DONE, **values)))
     rows, lines = [table.rows[row] for row, _ in measured], [r.number for _, r in measured]
     kept = attrs.evolve(table, rows=rows, lines=lines)

@@ -3,24 +3,24 @@
 import json
 import os
 import re
+import threading
 import time
 import uuid
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
-
-import numpy as np
 
 from composer.errors import ComposerError
 from composer.trials import codec
 from composer.trials.codec import HEADER, Contents
-from composer.trials.table import OPEN, Layout, Record, listed
+from composer.trials.table import OPEN, Layout, Record, TrialTable, listed
 
 _SECONDS_BETWEEN_SYNCS = 1.0
 _POLL_SECONDS = 0.005
 _TAIL = 256  # So many bytes before the offset show whether a file was only appended to.
+_holders: set[tuple[int, int, Path]] = set()  # The process, the thread and the journal of a lock.
 
 
 class Journal:
@@ -35,6 +35,7 @@ class Journal:
         self._stamp: tuple[int, int, int] | None = None
         self._layouts: dict[int, Layout] = {}  # As the file has them.
         self._synced, self._unsynced = time.monotonic(), False
+        self._may_write = False
         self._locks: dict[tuple[int, str], Any] = {}
         self._tokens: dict[int, str] = {}
         with self._explaining_os_errors():
@@ -45,17 +46,23 @@ class Journal:
     @contextmanager
     def locked(self) -> Iterator[None]:
         """Keep other processes out, having read what they added."""
-        with self._explaining_os_errors():
-            (lock := self._lock("lock")).acquire(poll_interval=_POLL_SECONDS)
-        try:
+        holder = os.getpid(), threading.get_ident(), self.path
+        with ExitStack() as stack:
             with self._explaining_os_errors():
+                self._may_write = holder not in _holders  # A run's callback may look, and no more.
+                if self._may_write:
+                    stack.enter_context(self._lock("lock").acquire(poll_interval=_POLL_SECONDS))
+                    _holders.add(holder)
+                    stack.callback(_holders.discard, holder)
                 self._read_on()
             yield
-        finally:
-            lock.release()
 
     def append(self, notes: Sequence[dict[str, Any]], records: Sequence[Record] = ()) -> None:
         """Write lines, after those of the table's new layouts. Only within `locked`."""
+        if not self._may_write:
+            raise ComposerError(
+                f"The journal {self.path} cannot be changed from within a run that is using it."
+            )
         layouts = self.contents.table.layouts
         lines = [
             codec.layout_line(k, new)
@@ -186,10 +193,12 @@ class Journal:
         free = max(now.table.next_number, before.table.next_number)
         for number, record in before.table.records.items():
             layout, other = before.table.layouts[record.task], now.table.records.get(number)
-            if other is not None and not _is_same_trial(record, other):
+            if other is not None and not _is_same_trial(before.table, now.table, number, number):
                 if record.state == OPEN and not record.has_values:
                     continue
-                if any(_is_same_trial(record, each) for each in now.table.records.values()):
+                if any(
+                    _is_same_trial(before.table, now.table, number, n) for n in now.table.records
+                ):
                     continue
                 record, free = record._replace(number=free), free + 1
             elif other is not None and now.lines[number] >= before.lines[number]:
@@ -230,6 +239,11 @@ def _stamp(status: os.stat_result) -> tuple[int, int, int]:
     return status.st_ino, status.st_size, status.st_mtime_ns
 
 
-def _is_same_trial(a: Record, b: Record) -> bool:
+def _is_same_trial(a: TrialTable, b: TrialTable, number: int, other: int) -> bool:
     """Two copies of a file may have given one number to different trials."""
-    return a.proposed.shape != b.proposed.shape or np.array_equal(a.proposed, b.proposed)
+    first, second = a.records[number], b.records[other]
+    one, two = (
+        a.layouts[first.task].named(first.proposed),
+        b.layouts[second.task].named(second.proposed),
+    )
+    return all(str(one[name]) == str(two[name]) for name in one.keys() & two.keys())

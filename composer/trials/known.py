@@ -9,6 +9,7 @@ import numpy as np
 
 from composer.errors import ComposerError
 from composer.execution import calling
+from composer.files.tables import name_key
 from composer.trials import translation
 from composer.trials.importing import Import, imported, is_whole_source
 from composer.trials.table import FAILED, Record, listed
@@ -82,10 +83,10 @@ def stacked(task: Any, records: Sequence[Record], objectives: int) -> Known:
 def warn_of_unclaimed(tasks: Sequence[Any], names: Sequence[str]) -> None:
     """Name the tasks that tables of known rows have and the problem does not."""
     sources = [found for task in tasks for found in task.known_sources]
-    claimed = {*names, *(found.taken for found in sources)}
+    claimed = {name_key(name) for name in [*names, *(f.taken for f in sources if f.taken)]}
     for source in dict.fromkeys(found.source for found in sources):
         others = {name for found in sources if found.source == source for name in found.others}
-        if unclaimed := sorted(others - claimed):
+        if unclaimed := sorted(name for name in others if name_key(name) not in claimed):
             warnings.warn(
                 f"known: the rows of {source} whose task is {' or '.join(map(repr, unclaimed))} "
                 f"are not used, since the problem's tasks are {list(names)}.",

@@ -1,5 +1,6 @@
 """The table of trials: every point that was handed out or added, with what is known of it."""
 
+import math
 import re
 from typing import Any, NamedTuple, Self
 
@@ -27,6 +28,16 @@ class Layout(NamedTuple):
     def of(cls, name: str, task: Any) -> Self:
         choices = tuple(labels and tuple(map(label_text, labels)) for labels in task.box.categories)
         return cls(name, task.box.names, choices, task.objective_names)
+
+    def named(self, x: np.ndarray) -> dict[str, Any]:
+        """A point's settings, with choices as labels. One that is NaN is left out."""
+        names = self.variables or numbered("x", len(x))
+        columns = zip(names, x.tolist(), self.choices or [None] * len(x), strict=True)
+        return {
+            name: labels[int(value)] if labels else value
+            for name, value, labels in columns
+            if not math.isnan(value)
+        }
 
 
 class Record(NamedTuple):

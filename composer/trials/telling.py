@@ -42,6 +42,8 @@ def from_value(task: Any, x: np.ndarray, context: calling.CallContext, value: An
     roles = [role for role in translation.ROLES if getattr(task, role) is True]
     is_tuple = bool(roles) and isinstance(value, tuple | list) and len(value) > 0
     given = value[0] if is_tuple else value
+    if isinstance(value, Mapping) and not value:
+        raise ComposerError("the dictionary holds no value. For a failure, tell None.")
     later = _left_out(task, given)
     if later:  # Any number stands in for them, so that the others are read as ever.
         filled = {**given, **dict.fromkeys(later, 0.0)}
@@ -75,7 +77,7 @@ def updated(task: Any, record: Record, told: Told, x: np.ndarray, correct: bool)
             old = None
         alike = old is not None and new is not None and len(old) == len(new)
         values[name] = np.where(np.isnan(new), old, new) if alike else old if new is None else new
-    as_asked = record.added or np.array_equal(x, record.proposed, equal_nan=True)
+    as_asked = np.isnan(record.x).all() or np.array_equal(x, record.proposed, equal_nan=True)
     result = fresh._replace(
         **values,
         violation=earlier.violation if told.constraints is told.equalities is None else None,

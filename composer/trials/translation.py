@@ -35,6 +35,9 @@ def translated(layout: Layout, task: Any, records: Sequence[Record], source: str
     for record, row in zip(records, x, strict=True):
         f = None if record.f is None else _objectives(layout, task, record, source)
         record = record._replace(x=row, f=f, asked=None if record.asked is None else next(asked))
+        if record.extras and not record.extras.keys().isdisjoint(task.objective_names or ()):
+            extras = {k: v for k, v in record.extras.items() if k not in task.objective_names}
+            record = record._replace(extras=extras)
         stated = record.violation is not None and record.constraints is not None
         converted.append(_with_equalities_apart(task, record) if stated else record)
     return converted
@@ -165,8 +168,10 @@ def _objectives(layout: Layout, task: Any, record: Record, source: str) -> np.nd
             f"{source} has the {len(f)} objective(s) {list(before)}, but the task has {count}. "
             "Name the task's objectives, and give those that it had these names."
         )
-    values = dict(zip(before, f.tolist(), strict=False))
-    return np.array([values.get(name, np.nan) for name in names])
+    # An extra value may have become an objective.
+    values = {k: v for k, v in (record.extras or {}).items() if type(v) in (int, float)}
+    values |= zip(before, f.tolist(), strict=False)
+    return np.array([values.get(name, np.nan) for name in names], float)
 
 
 def _with_equalities_apart(task: Any, record: Record) -> Record:

@@ -313,3 +313,119 @@ def test_the_stored_campaign_goes_on(command):
     marker = Path("campaign/campaign.json")
     marker.write_text(marker.read_text().replace('"format": 1', '"format": 2'))
     assert "Upgrade Composer" in command("status", status=1).err
+
+
+def exported(command):
+    Path("all.csv").unlink(missing_ok=True)
+    command("status --to all.csv")
+    return read(Path("all.csv"))
+
+
+def test_the_problem_and_the_method_may_change_in_mid_campaign(lab):
+    save(rows := filled())
+    lab(f"tell {SHEET}")
+    edited = PROBLEM.replace("[époxy", "[wax, époxy").replace("[{name", "[{name: glass}, {name")
+    Path("lab.yaml").write_text(
+        edited.replace("objectives", "  minutes: [5, 60]\nobjectives"), "utf-8"
+    )
+    assert "`assumed: {minutes: VALUE}`" in lab("ask", status=1).err
+    with Path("lab.yaml").open("a") as file:
+        file.write("assumed: {minutes: 30}\n")
+    assert "trials 9-20" in lab("ask 12 method=frugal evaluations=30 seed=2").out
+    assert "frugal on lab: 8 of 30" in lab("status").out
+    assert "8 row(s) had been told" in lab(f"tell {SHEET}").out
+    now, keys = exported(lab), ("task", "heat", "resin", "cost")
+    assert [[row[k] for k in keys] for row in now[:8]] == [[str(r[k]) for k in keys] for r in rows]
+    assert {row["minutes"] for row in now[:8]} == {"30"}
+    assert "glass" in {row["task"] for row in now} and "wax" in {row["resin"] for row in now}
+
+
+def test_a_new_objective_is_filled_in_on_the_export(lab):
+    save(filled())
+    lab(f"tell {SHEET}")
+    Path("lab.yaml").write_text(PROBLEM.replace("[cost,", "[gloss, cost,"), "utf-8")
+    save([row | {"gloss": row["trial"]} for row in exported(lab)], "more.csv")
+    assert "Recorded trials 1-8" in lab("tell more.csv").out
+    assert [f for _, f in told().values()] == [
+        [int(r["trial"]), r["cost"], r["härte"]] for r in filled()
+    ]
+
+
+def test_results_come_one_at_a_time_and_none_is_dropped(lab):
+    Path("first.csv").write_text(
+        "trial,cost,härte\n1,83.25,\n2,91.75,failed\n3,abandoned,\n", "utf-8"
+    )
+    assert "1 failed, 1 abandoned. Open: trials 1, 4-8" in lab("tell first.csv").out
+    assert "3 row(s) had been told" in lab("tell first.csv").out
+    Path("later.csv").write_text("trial,härte\n1,5\n", "utf-8")
+    lab("tell later.csv")
+    assert [(row["cost"], row["härte"], row["state"]) for row in exported(lab)[:4]] == [
+        ("83.25", "5", "done"),
+        ("91.75", "failed", "failed"),
+        ("abandoned", "abandoned", "abandoned"),
+        ("", "", "open"),
+    ]
+    assert "3 row(s) had been told" in lab("tell all.csv").out
+
+
+def test_a_row_without_a_number_is_an_experiment_of_ones_own(lab):
+    own = {
+        "trial": "",
+        "task": "oak",
+        "heat": 185,
+        "coats": 3,
+        "resin": "a;b",
+        "cost": 0,
+        "härte": 999,
+    }
+    save([*filled(), own, {"trial": "mean", "cost": 5}])
+    out = lab(f"tell {SHEET}").out
+    assert "Your own: trial 9." in out and "line 11 has no trial number" in out
+    assert "9 row(s) had been told" in lab(f"tell {SHEET}").out
+    assert lab("status").out.split("oak: the best")[1].split()[8:11] == ["9", "185", "3"]
+    for slip in ({"cost": 1}, {"heat": 186}):
+        save([own := own | slip])
+        assert "trial 9 was told before" in lab(f"tell {SHEET}", status=1).err
+        lab(f"tell {SHEET} --correct")
+    save([own | {"task": ""}, own | {"coats": ""}], "bad.csv")
+    faults = lab("tell bad.csv", status=1).err
+    assert "write the experiment's task" in faults and "'coats'" in faults
+    assert len(told()) == 9 and told()[9] == ([186, 3, 2], [1, 999])
+    assert "trials 10-" in lab("ask").out
+
+
+def test_the_export_has_the_measured_constraints(command):
+    Path("lab.yaml").write_text(f"constraints: true{PROBLEM}", "utf-8")
+    command(FIRST)
+    save([row | {"constraint1": n - 2.125} for n, row in enumerate(filled())])
+    command(f"tell {SHEET}")
+    exported(command)
+    Path("again.yaml").write_text(f"known: all.csv\nconstraints: true{PROBLEM}", "utf-8")
+    found = [task.known.constraints for task in composer.get_problem("again.yaml").tasks]
+    assert np.concatenate(found).ravel().tolist() == [n - 2.125 for n in range(8)]
+
+
+@pytest.mark.parametrize("option", ["", "--to elsewhere.csv"])
+def test_an_ask_that_was_killed_after_its_sheet_writes_no_second_one(command, option):
+    Path("lab.yaml").write_text(PROBLEM, "utf-8")
+    command(f"{FIRST} 2")
+    before = (marker := Path("campaign/campaign.json")).read_bytes()
+    sheet = command(f"ask 3 {option}").out.split()[4]
+    marker.write_bytes(before)
+    assert f"already wrote trials 3-5 to {sheet}\n" in command("ask 3").out
+    assert "Wrote trials 6-8" in command("ask 3").out
+
+
+def test_a_campaign_of_version_0_2_0_with_a_correction_goes_on(command):
+    shutil.copytree(FIXTURE.parents[2] / "trials/data/written-by-0.2.0", ".", dirs_exist_ok=True)
+    known = composer.Task(None, 0, 100, variable_names=["heat"], known="campaign/journal.jsonl")
+    np.testing.assert_equal(known.known.f.ravel(), [104, 116, 109, np.nan])
+    problem = Path("oven.yaml")
+    problem.write_text(problem.read_text().replace("[tin", "[clay, tin"))
+    assert "Wrote trials 7-8" in command("ask 2").out
+    assert [(row["heat"], row["tray"], row["cost"]) for row in exported(command)[:4]] == [
+        ("30", "tin", "104"),
+        ("10", "glass", "116"),
+        ("80", "tin", "109"),
+        ("100", "glass", "failed"),
+    ]

@@ -161,7 +161,7 @@ def test_asking_past_the_budget_is_a_fault():
     problem = Problem([Task(sum, [0, 0], [9, 9])])
     evaluator = Driver(problem, 2, Caller(problem)).evaluator
     with pytest.raises(ComposerError, match="2 remain"):
-        evaluator.submit([(0, X)])
+        evaluator.submit(0, X)
     assert not evaluator.queue
 
 

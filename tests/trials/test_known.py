@@ -1,3 +1,6 @@
+import re
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -147,3 +150,55 @@ def test_a_sources_front_goes_through_the_encoders_map(encoder, celsius):
     tasks = [oven(0, 1000, known=rows, source_only=True), oven(150, 250)]
     first = composer.Optimizer(tasks, composer.Method(encoder=encoder), population=10).ask()
     assert [trial.x["celsius"] for trial in first[:5]] == pytest.approx([celsius] * 5)
+
+
+def test_single_precision_stands_for_the_bound_or_the_step():
+    rows = {"gap": [0.7, 1.1, 0.75], "share": [0.1, 0.3, 0.9], "f": [1, 2, 3]}
+    variables = [Real("gap", 0.7, 1.1), Real("share", 0.1, 0.9, step=0.1)]
+    known = Task(variables=variables, known=pd.DataFrame(rows, dtype="float32")).known
+    assert known.x.tolist() == [[0.7, 0.1], [1.1, 0.3], [0.75, 0.9]]
+
+
+def test_on_a_log_scale_rounding_is_relative():
+    rows = {"dose": [1e-12, 1e-15, 0.0, 1e-3], "f": [3, 2, 1, 4]}
+    with pytest.warns(UserWarning, match=r"lines 2-3.*dose = 1e-15"):
+        known = Task(variables=[Real("dose", 1e-12, 1, log=True)], known=rows).known
+    assert known.x.tolist() == [[1e-12], [1e-3]]
+
+
+def test_an_empty_cell_of_a_frame_is_no_failure():
+    rows = {"width": [1, 2, 3], "wood": "oak", "cost": [1, None, 3], "load": [1, None, None]}
+    with pytest.warns(UserWarning) as caught:
+        known = task(known=pd.DataFrame(rows)).known
+    assert "(line 2) are left out" in str(caught[0].message)
+    assert "(line 3) only teach a model" in str(caught[1].message)
+    np.testing.assert_equal([known.f, known.auxiliary.f], [[[1, 1]], [[3, np.nan]]])
+
+
+@pytest.mark.parametrize("label", [None, "None", "NA"])
+def test_a_choice_that_pandas_takes_for_missing_comes_back(tmp_path, label):
+    options = {"variables": [Categorical("additive", [label, "salt"])], "objectives": ["a", "b"]}
+    problem = Task(lambda x: (1, 0) if x["additive"] == "salt" else (0, 1), **options)
+    found = minimize(problem, "nsga2", evaluations=4, population=2).tasks[0]
+    found.frame().to_csv(file := tmp_path / "rows.csv", index=False)
+    assert label in found.frame()["additive"].tolist()
+    for known in found.frame(), file, pd.read_csv(file):
+        assert np.array_equal(Task(known=known, **options).known.x, found.x)
+
+
+@pytest.mark.parametrize(
+    ("rows", "counts", "warning"),
+    [
+        (["gloss", "glos", "matt"], [1, 1], "whose task is 'glos' are not used"),
+        (["gloss", "", "Matt"], [1, 1], "whose task is '' are not used"),
+        (["gloss", "gloss"], [2, 0], r"'matt'.*only for \['gloss'\], so it starts without"),
+        (["gloss", "satin"], [1, 0], r"'matt'.*only for \['gloss', 'satin'\]"),
+    ],
+)
+def test_a_row_goes_only_to_the_task_that_it_names(rows, counts, warning):
+    known = {"task": rows, "x1": np.linspace(0, 1, len(rows)), "f": range(len(rows))}
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        problem = Problem(Task(None, 0, 1, name=name, known=known) for name in ("gloss", "matt"))
+    assert [len(each.known.x) if each.known else 0 for each in problem.tasks] == counts
+    assert re.search(warning, str(caught[0].message))
+    assert {trial.task for trial in composer.Optimizer(problem, population=4).ask()} == {0, 1}
