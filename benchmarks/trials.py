@@ -40,22 +40,26 @@ def seconds(work, *arguments, repeats=1):
 
 
 def opening(folder):
-    """One fit is the first trial of an optimizer that has the same rows as `known`."""
+    """One fit is the first trial of an optimizer that has the same rows as `known`.
+
+    A round is held to one point, since it would otherwise grow with the trials spent.
+    """
+    method = composer.get_method("frugal", ["surrogate.per_round=1"])
     header("Trials", "Open and ask, s", "One fit, s", "Ratio")
     for count in (100, 1000):
         journal, options = folder / f"{count}.jsonl", {"evaluations": count + 50, "population": 25}
-        with composer.Optimizer(task(6), "frugal", journal=journal, **options) as optimizer:
+        with composer.Optimizer(task(6), method, journal=journal, **options) as optimizer:
             while (left := count - len(optimizer.trials)) > 0:
                 for trial in optimizer.ask(min(left, 25)):
                     optimizer.tell(trial, distances(trial.x))
 
         def reopen(journal=journal, options=options):
             copy = shutil.copy(journal, folder / "copy.jsonl")
-            assert composer.Optimizer(task(6), "frugal", journal=copy, **options).ask(1)
+            assert composer.Optimizer(task(6), method, journal=copy, **options).ask(1)
 
         fitted = task(6, known=journal)
         fit = seconds(
-            lambda t=fitted, o=options: composer.Optimizer(t, "frugal", **o).ask(1), repeats=3
+            lambda t=fitted, o=options: composer.Optimizer(t, method, **o).ask(1), repeats=3
         )
         opened = seconds(reopen, repeats=3)
         row(f"{count:,}", opened, fit, opened / fit)

@@ -68,6 +68,7 @@ def header_and_body(
             if len(numeric & _numeric_places(cells)) >= len(numeric) / 2
             and not _is_caption(cells, rows[place + 1 :], numeric)
         )
+        start = _with_sparse_rows(rows, start, numeric)
     else:
         start = 1 + next(p for p, (_, cells) in enumerate(rows) if len(cells) >= len(rows[-1][1]))
     body = [row for row in rows[start:] if not _is_comment(row[1])]
@@ -81,6 +82,15 @@ def header_and_body(
                 f"{len(header or ())}. If commas mark decimals, part the cells with semicolons."
             )
     return header, [row for row in body if row[1] != header]
+
+
+def _with_sparse_rows(rows: list[Row], start: int, numeric: set[int]) -> int:
+    """Rows with few numbers, such as failed trials, are data too if a full header is above them."""
+    first = start
+    while first and numeric & _numeric_places(rows[first - 1][1]):
+        first -= 1
+    above = rows[first - 1][1] if first else []
+    return first if all(place < len(above) and above[place] for place in numeric) else start
 
 
 def _header(above: list[list[str]], first: list[str], separator: str) -> list[str] | None:

@@ -20,7 +20,7 @@ from composer.trials.table import ABANDONED, DONE, FAILED, OPEN, STATES, Record,
 from composer.trials.tabular import points_in, split_by_task, table_of, tabled
 
 _FAILURES = {"failed", "fail", "failure", "error", "nan", "inf", "-inf", "#n/a", "n/a", "na"}
-_BLANKS = {"", "none", "<na>"}
+_BLANKS = {"", "none", "<na>", ABANDONED}
 _OWN_COLUMNS = ("trial", "task", "state", "origin", "campaign")
 
 

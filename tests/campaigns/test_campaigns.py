@@ -366,6 +366,9 @@ def test_results_come_one_at_a_time_and_none_is_dropped(lab):
         ("", "", "open"),
     ]
     assert "3 row(s) had been told" in lab("tell all.csv").out
+    Path("again.yaml").write_text(f"known: all.csv{PROBLEM}", "utf-8")
+    known = composer.get_problem("again.yaml").tasks[0].known
+    np.testing.assert_equal(known.f, [[83.25, 5], [91.75, np.nan]])
 
 
 def test_a_row_without_a_number_is_an_experiment_of_ones_own(lab):

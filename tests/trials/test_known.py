@@ -202,3 +202,9 @@ def test_a_row_goes_only_to_the_task_that_it_names(rows, counts, warning):
     assert [len(each.known.x) if each.known else 0 for each in problem.tasks] == counts
     assert re.search(warning, str(caught[0].message))
     assert {trial.task for trial in composer.Optimizer(problem, population=4).ask()} == {0, 1}
+
+
+def test_a_first_row_with_few_numbers_is_no_header(tmp_path):
+    rows = ["x1,f1,f2,f3,violation", "0.1,failed,,,", "0.2,1,2,3,0", "0.3,4,5,6,0"]
+    (tmp_path / "rows.csv").write_text("\n".join(rows))
+    assert Task(None, 0, 1, known=tmp_path / "rows.csv").known.x.ravel().tolist() == [0.1, 0.2, 0.3]
