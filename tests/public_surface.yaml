@@ -1,4 +1,15 @@
 composer:
+  Bounds: ()
+  Constraints: ()
+  Control: ()
+  Crossover: ()
+  Insertion: ()
+  Mapping: ()
+  Members: ()
+  Rate: ()
+  Source: ()
+  Strategy: ()
+  Migrants: for annotations
   Allocator: ()
   Archive: ()
   Batch: for annotations
@@ -152,6 +163,7 @@ components:
     aligned_mate: AlignedMate(*, reset_rate=0.1, learning_rate=0.5)
     assortative: Assortative(*, transfer_rate=0.9)
     chain: Chain(*, parts=('tlc', 'routing'))
+    composed: Composed()
     direction: Direction(*, first_rate=0.2, sources=10, entrants=10, inertia=0.4, delay=0.1)
     divergence: Divergence(*, transfer_rate=0.1, shrink=0.8, fading=0.8, store_rate=0.2, store_size=3)
     dual_neighbourhood: DualNeighbourhood(*, transfer_rate=0.2, neighbours=5)
@@ -180,6 +192,7 @@ components:
     one_to_one_crowding: OneToOneCrowding(*, pruned=True)
     rank_crowding: RankCrowding(*, pruned=False)
     spea2: Spea2()
+    subpopulations: Subpopulations(*, parts=('rank_crowding', 'spea2'), period=70, memory=30.0)
     tchebycheff: Tchebycheff(*, replacements=2, weighting='divide', normalize=True, early_replacements=0, last_generations=100)
   local_search:
     none: NoLocalSearch()
@@ -227,14 +240,14 @@ settings:
 report flags: [--alpha, --baseline, --crossed, --experiment, --figures, --help, --holm, --indicators, --no-holm,
   --output, --published, --summary, --tables, --test]
 methods: [emea, emt_et, emt_momiea, emt_mpm, emt_mskt, emt_pd, frugal, mfea_d, mfea_d_dra, mfea_ghs, mm_de, mmto_eta,
-  mo_emato_mkt, mo_matde, mo_mcea, mo_mfea, mo_mfea2, mo_mtea_pae, mo_sbo, moead_de, moead_dra, momfea_sade, mosaic,
+  mo_emato_mkt, mo_matde, mo_mcea, mo_mfea, mo_mfea2, mo_mtea_pae, mo_mtea_sao, mo_sbo, moead_de, moead_dra, momfea_sade, mosaic,
   mtde_mkta, mtea_d_dn, mtea_d_tsd, mtea_dck, nsga2]
 problems: [cihs, cims, cils, pihs, pims, pils, nihs, nims, nils, cplx1, cplx2, cplx3, cplx4, cplx5, cplx6, cplx7,
   cplx8, cplx9, cplx10, matp1, matp2, matp3, matp4, matp5, matp6, mtop1, mtop2, mtop3, mtop4, mtop5, mtop6, mtop7,
   mtop8, mtop9, mtop10, cec2021_1, cec2021_2, cec2021_3, cec2021_4, cec2021_5, cec2021_6, cec2021_7, cec2021_8, cec2021_9,
   cec2021_10, sopm1, sopm2, sensors1, sensors2]
-experiments: [crossed, emt_momiea_ablation, emt_momiea_cec2017, emt_momiea_cplx, emt_momiea_matp, emt_mpm_ablation,
-  emt_mpm_cec2017, emt_mpm_classes, emt_mpm_cplx, mfea_d_dra_ablation, mfea_d_dra_allocation, mfea_d_dra_cec2017,
+experiments: [constraints, crossed, emt_momiea_ablation, emt_momiea_cec2017, emt_momiea_cplx, emt_momiea_matp, emt_mpm_ablation,
+  emt_mpm_cec2017, emt_mpm_classes, emt_mpm_cplx, mappings_by_sources, mfea_d_dra_ablation, mfea_d_dra_allocation, mfea_d_dra_cec2017,
   mfea_d_dra_rmp, mm_de_ablation, mm_de_cec2017, mo_mcea_ablation, mo_mcea_period, mo_mcea_three_tasks, mo_mcea_two_tasks,
   mosaic_ablation, mosaic_cec2017, mosaic_comparison, mosaic_matp, mosaic_small_budget, offset]
 attributes:
@@ -249,3 +262,169 @@ attributes:
     categories, frame, pick, records, flat_records]
   Snapshot: [evaluations, fronts, traces]
   StoredRun: [variant, problem, seed, evaluations, seconds, stopped, version, config, path, tasks, history]
+composer.blocks: [ALL_PARENTS, Alternatives, BASE, BySuccess, Clustered, Clusters, Composite, FIRST_DONOR, Generations, InnerStates,
+  MATE, SECOND_DONOR, SuccessShares, THIRD_DONOR, choice, controlled, count, credit, cross_binomially, defines, dot, forwarding,
+  in_order, kernel, mutate, mutated, mutation_index_field, mutations_field, number, one_thread, optional, part, parts, pick_field,
+  probability, reached_front, require_order, shared, switch, text, tried, turned, value_of]
+inner hooks:
+  control:
+    draw: (self, run, state, batch)
+    learn: (self, run, state, batch)
+    start: (self, run)
+    trace: (self, run, state)
+  reproduction.bounds:
+    learn: (self, run, state, batch)
+    repair: (self, run, state, batch, mutants)
+    start: (self, run)
+    trace: (self, run, state)
+  reproduction.crossover:
+    cross: (self, run, state, batch, mutants, rates)
+    learn: (self, run, state, batch)
+    start: (self, run)
+    trace: (self, run, state)
+  reproduction.strategy:
+    learn: (self, run, state, batch)
+    mutants: (self, run, state, batch, factors)
+    start: (self, run)
+    trace: (self, run, state)
+  selection.constraints:
+    learn: (self, run, state, batch)
+    relax: (self, run, state, children)
+    start: (self, run)
+    trace: (self, run, state)
+  transfer.insertion:
+    choose: (self, run, state, batch, rates)
+    columns: (self, run)
+    learn: (self, run, state, batch)
+    redirect: (self, run, state, batch, migrants)
+    start: (self, run)
+    swap_parents: (self, run, state, batch, migrants)
+    trace: (self, run, state)
+  transfer.mapping:
+    learn: (self, run, state, batch)
+    map: (self, run, state, migrants)
+    start: (self, run)
+    trace: (self, run, state)
+  transfer.members:
+    choose: (self, run, state, migrants)
+    learn: (self, run, state, batch)
+    start: (self, run)
+    trace: (self, run, state)
+  transfer.rate:
+    draw: (self, run, state, batch)
+    learn: (self, run, state, batch)
+    start: (self, run)
+    trace: (self, run, state)
+  transfer.source:
+    choose: (self, run, state, tasks)
+    learn: (self, run, state, batch)
+    start: (self, run)
+    trace: (self, run, state)
+inner parts:
+  control=by_transfer: ByTransfer(own=0.1, transferred=0.9)
+  control=exponential: Exponential(until=1.0, first=0.9, last=0.1)
+  control=jade: Jade(low=0.0, high=1.0, distribution=normal, learning_rate=0.1)
+  control=linear: Linear(first=0.9, last=0.1, until=1.0)
+  control=polynomial: Polynomial(first=0.9, last=0.1, until=1.0, power=2.0)
+  control=pool: Pool(low=0.0, high=1.0, equal_share=0.0, memory=10.0, power=2.0, learning_rate=1.0, delay=0.0, size=5)
+  control=self_adaptive: SelfAdaptive(low=0.0, high=1.0, reset_rate=0.1, spread=0.1, noise=normal, column=null)
+  control=uniform: Uniform(low=0.0, high=1.0)
+  reproduction.bounds=clip: Clip()
+  reproduction.bounds=midpoint: Midpoint()
+  reproduction.bounds=reflect: Reflect()
+  reproduction.bounds=resample: Resample()
+  reproduction.crossover=binomial: Binomial(partner=base)
+  reproduction.crossover=exponential: Exponential(partner=base)
+  reproduction.crossover=sbx: Sbx(crossover_index=20.0, child_of=base, swap_crossed=true, gene_by_gene=false)
+  reproduction.strategy=best_1: Best1()
+  reproduction.strategy=current_1: Current1()
+  reproduction.strategy=current_to_best_1: CurrentToBest1()
+  reproduction.strategy=current_to_pbest_1: CurrentToPbest1()
+  reproduction.strategy=current_to_rand_1: CurrentToRand1(pull_factor=0.5)
+  reproduction.strategy=equal_shares: EqualShares(parts=[best_1,rand_1,current_to_rand_1])
+  reproduction.strategy=line: Line()
+  reproduction.strategy=portfolio: Portfolio(parts=[best_1,rand_1,current_to_rand_1], equal_share=0.0, memory=10.0, power=2.0,
+    learning_rate=1.0, delay=0.0, pick=null)
+  reproduction.strategy=rand_1: Rand1()
+  selection.constraints=epsilon: Epsilon(level=polynomial)
+  selection.constraints=feasibility_first: FeasibilityFirst()
+  selection.constraints=penalty: Penalty(weight=exponential)
+  transfer.insertion=any_parent: AnyParent()
+  transfer.insertion=assortative: Assortative(refused=mutate, either_way=false)
+  transfer.insertion=crossed_with_rival: CrossedWithRival(own_share=uniform)
+  transfer.insertion=mate: Mate()
+  transfer.insertion=mate_genes: MateGenes(first_rate=0.5, max_rate=0.5, adaptive=true)
+  transfer.insertion=mixed_parents: MixedParents()
+  transfer.insertion=offspring: Offspring()
+  transfer.insertion=offspring_and_mates: OffspringAndMates()
+  transfer.insertion=parents: Parents()
+  transfer.insertion=send: Send()
+  transfer.insertion=stand_in: StandIn()
+  transfer.insertion=step: Step()
+  transfer.mapping=centre: Centre(clusters=5, rounds=100)
+  transfer.mapping=gaussian_product: GaussianProduct(best=40, mutation_index=15.0)
+  transfer.mapping=linear: Linear(ridge=1e-05)
+  transfer.mapping=local_pca: LocalPca(clusters=5, rounds=100, mutation_index=20.0)
+  transfer.mapping=mean_ratio: MeanRatio(best=2)
+  transfer.mapping=none: Identity()
+  transfer.mapping=path: Path(classes=6, learning_rate=0.7, adaptive_strength=true, damping=2.0, perturbation=true)
+  transfer.mapping=polynomial: Polynomial(snapshots=0)
+  transfer.mapping=portfolio: Portfolio(equal_share=0.0, memory=10.0, power=2.0, learning_rate=1.0, delay=0.0, parts=[none,shift_scale],
+    pick=null)
+  transfer.mapping=shift_scale: ShiftScale(learning_rate=1.0)
+  transfer.mapping=stretch: Stretch(stretch_rate=0.5, after=none)
+  transfer.mapping=subspace: Subspace(dimension_share=0.5, max_axes=25)
+  transfer.members=best: Best(among=10)
+  transfer.members=by_cluster: ByCluster(clusters=5, rounds=100)
+  transfer.members=front: Front()
+  transfer.members=mating: Mating()
+  transfer.members=near_helpful: NearHelpful()
+  transfer.members=offspring: Offspring()
+  transfer.members=random: Random()
+  transfer.rate=likelihood: Likelihood(uniform_share=0.1, noise=0.01, partners=2)
+  transfer.rate=periodic: Periodic(period=10, migrants=10, first=null, cycle=1, pause=0)
+  transfer.rate=proportional: Proportional(equal_share=0.0, memory=10.0, power=2.0, learning_rate=1.0, delay=0.0, odds=1.0)
+  transfer.rate=success: Success(equal_share=0.0, memory=10.0, power=2.0, learning_rate=1.0, delay=0.0, min_rate=0.01, max_rate=0.15)
+  transfer.rate=symbiosis: Symbiosis(good_share=0.25, bad_share=0.5)
+  transfer.rate=whole_generations: WholeGenerations(probability=0.1)
+  transfer.source=divergence: Divergence(shrink=0.8, fading=0.8, store_rate=0.2, store_size=3)
+  transfer.source=fixed: Fixed()
+  transfer.source=per_generation: PerGeneration()
+  transfer.source=random: Random()
+  transfer.source=success: Success(equal_share=0.0, memory=10.0, power=2.0, learning_rate=1.0, delay=0.0)
+  transfer.source=symbiosis: Symbiosis(good_share=0.25, bad_share=0.5)
+  transfer.source=while_helpful: WhileHelpful()
+optional parameters:
+  mating=random: within_subpopulations
+  reproduction=carried_de: strategy scale_factor crossover_rate crossover bounds mutations mutation_index
+  reproduction=de: strategy crossover bounds
+  reproduction=jade: strategy scale_factor crossover_rate crossover bounds mutations mutation_index
+  reproduction=line_de: strategy scale_factor crossover_rate crossover bounds mutations mutation_index
+  reproduction=membrane_de: strategy crossover bounds mutations mutation_index
+  reproduction=portfolio: pick
+  reproduction=sade: strategy crossover_rate crossover bounds
+  reproduction=swarm_de: scale_factor crossover_rate
+  selection=nsga3: constraints
+  selection=one_to_one: constraints
+  selection=one_to_one_crowding: constraints
+  selection=rank_crowding: constraints
+  selection=spea2: constraints
+  selection=subpopulations: constraints
+  selection=tchebycheff: constraints
+  transfer=aligned_mate: rate source members mapping insertion
+  transfer=assortative: rate source members mapping insertion
+  transfer=composed: rate source members mapping insertion
+  transfer=divergence: rate source members mapping insertion
+  transfer=gaussian_product: rate source members mapping insertion
+  transfer=imcv: rate source members mapping insertion
+  transfer=kernel_map: rate source members mapping insertion also
+  transfer=learned_assortative: rate source members mapping insertion
+  transfer=linear_map: rate source members mapping insertion
+  transfer=manifold: rate source members mapping insertion
+  transfer=mean_ratio: rate source members mapping insertion
+  transfer=prediction: rate source members mapping insertion
+  transfer=routing: rate source members mapping insertion
+  transfer=selective: rate source members mapping insertion
+  transfer=subspace: rate source members mapping insertion
+  transfer=symbiosis: rate source members mapping insertion
+  transfer=tlc: rate source members mapping insertion

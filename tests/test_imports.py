@@ -24,7 +24,8 @@ LAYERS = [
     {"evaluation"},
     {"engine"},
     {"composition"},
-    {*SLOTS, "problems"},
+    {"blocks"},
+    {*SLOTS, "control", "problems"},
     {"hydra", "omegaconf"},
     {"config"},
     {"api"},
@@ -36,6 +37,7 @@ LAYERS = [
 # Code for earlier releases is needed at every depth. Its modules, too, import in no circle.
 ANYWHERE = {"compat"}
 LAYER = {name: depth for depth, names in enumerate(LAYERS) for name in names}
+HOMES = {name: m.split(".")[0] for m, names in composer._EXPORTS.items() for name in names}
 
 
 def imported(path):
@@ -45,7 +47,7 @@ def imported(path):
                 name = f"{node.module}.{alias.name}" if hasattr(node, "module") else alias.name
                 top, *rest = name.split(".")
                 if top == "composer" and rest:
-                    yield rest[0]
+                    yield HOMES.get(rest[0], rest[0])
                 elif top in ("hydra", "omegaconf"):
                     yield top
 

@@ -13,9 +13,10 @@ import pytest
 import yaml
 
 import composer
-from composer import indicators, report
+from composer import blocks, indicators, report
 from composer.composition import registry
 from composer.config.sources import CONF
+from composer.config.tree import shown_defaults
 from composer.engine.monitor import Progress
 from composer.model.result import Snapshot, TaskResult
 from composer.report.command import _parser
@@ -24,13 +25,27 @@ from composer.studies import StoredRun, Study
 PINNED = yaml.safe_load(Path(__file__).with_name("public_surface.yaml").read_text("utf-8"))
 
 
+def optional(thing):
+    """Keyword arguments whose default is None, such as a preset's parts. They are listed apart."""
+    fields = attrs.fields(thing) if isinstance(thing, type) and attrs.has(thing) else ()
+    return [field.name for field in fields if field.metadata.get("optional")]
+
+
 def signature(thing):
     """Without annotations, which may be refined."""
     if isinstance(thing, type) and issubclass(thing, Exception):
         return "exception"
-    if thing in (composer.Run, composer.Batch, composer.Offspring, composer.Population):
+    if thing in (
+        composer.Run,
+        composer.Batch,
+        composer.Offspring,
+        composer.Population,
+        composer.Migrants,
+    ):
         return "for annotations"
-    parameters = inspect.signature(thing).parameters.values()
+    parameters = [
+        p for name, p in inspect.signature(thing).parameters.items() if name not in optional(thing)
+    ]
     bare = [parameter.replace(annotation=inspect.Parameter.empty) for parameter in parameters]
     return str(inspect.Signature(bare))
 
@@ -40,14 +55,14 @@ def names_of(module):
     return {name: signature(v) if callable(v) else list(v) for name, v in values.items()}
 
 
-def hooks():
+def hooks(bases):
     return {
         slot: {
             name: signature(hook)
             for name, hook in inspect.getmembers(base, inspect.isfunction)
             if not name.startswith("_")
         }
-        for slot, base in registry.BASES.items()
+        for slot, base in bases.items()
     }
 
 
@@ -65,6 +80,34 @@ def components():
     return found
 
 
+def built_in(kinds):
+    classes = {
+        (kind, name): registry.lookup(kind, name) for kind in kinds for name in registry.names(kind)
+    }
+    return {
+        f"{kind}={name}": cls
+        for (kind, name), cls in classes.items()
+        if cls.__module__.startswith("composer.") and cls.slot == kind
+    }
+
+
+def inner_parts():
+    def described(cls):
+        package = import_module(f"composer.{cls.slot}")
+        [name] = [name for name, each in vars(package).items() if each is cls]
+        return f"{name}({', '.join(f'{k}={v}' for k, v in shown_defaults(cls.slot, registry.name_of(cls())).items())})"
+
+    return {key: described(cls) for key, cls in built_in(registry.INNER_BASES).items()}
+
+
+def optional_parameters():
+    return {
+        key: " ".join(optional(cls))
+        for key, cls in built_in(registry.SLOTS).items()
+        if optional(cls)
+    }
+
+
 def settings():
     config = yaml.safe_load((CONF / "config.yaml").read_text("utf-8"))
     groups = [entry for entry in config.pop("defaults") if isinstance(entry, dict)]
@@ -75,7 +118,11 @@ SURFACE = {
     "composer": lambda: names_of(composer),
     "composer.indicators": lambda: names_of(indicators),
     "composer.report": lambda: names_of(report),
-    "hooks": hooks,
+    "composer.blocks": lambda: sorted(blocks.__all__),
+    "hooks": lambda: hooks(registry.BASES),
+    "inner hooks": lambda: hooks(registry.INNER_BASES),
+    "inner parts": inner_parts,
+    "optional parameters": optional_parameters,
     "components": components,
     "settings": settings,
     "report flags": lambda: sorted(set(re.findall(r"--[a-z-]+", _parser().format_help()))),

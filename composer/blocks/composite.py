@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import attrs
 import numpy as np
 
+from composer.compat.subclasses import is_given
 from composer.engine.batch import Batch
 from composer.engine.nesting import defines, forwarding, merged_traces, shared, traces_for
 from composer.engine.run import Run
@@ -105,7 +106,7 @@ class Composite(Component):
             name: value
             for name, value in values.items()
             if isinstance(value, Component)
-            or (value is not None and name not in _reused_names(type(self)))
+            or (is_given(self, name) and name not in _reused_names(type(self)))
         }
 
     @classmethod

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from composer.compat.subclasses import released_members, released_state
 from composer.evaluation import references, stable
 from composer.evaluation.references import captured_by, is_library
 from composer.execution.program import Program
@@ -119,6 +120,8 @@ class FirstDigest:
             return [recipe]
         if stable.has_fields(type(item)):
             recipe = (*recipe[:2], stable.fields_of(item), *recipe[3:])
+        elif len(recipe) > 2:
+            recipe = (*recipe[:2], released_state(item, recipe[2]), *recipe[3:])
         return [type(item), *(list(p) if isinstance(p, Iterator) else p for p in recipe)]
 
     def closed_parts(self, item: Any) -> list[Any]:
@@ -129,7 +132,7 @@ class FirstDigest:
 def own_class_parts(cls: type) -> list[Any]:
     members = [
         (name, member.__func__ if isinstance(member, METHOD_WRAPPERS) else member)
-        for name, member in vars(cls).items()
+        for name, member in released_members(cls).items()
         if isinstance(member, FunctionType) or not name.startswith(("__", "_abc_"))
         if name != "__hash__"  # attrs writes a number into it that differs between processes.
     ]

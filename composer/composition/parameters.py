@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from composer.compat.subclasses import parts_field
 from composer.composition.registry import as_component, names
 from composer.engine.slots import Component
 from composer.errors import ComposerError
@@ -103,7 +104,7 @@ def parts(kind: str, default: tuple[str, ...], help: str) -> Any:
             raise ComposerError(f"{where} must list one component or more, but is {values!r}.")
         return tuple(as_component(kind, value) for value in values)
 
-    return _holding(kind, default, help, convert, many=True)
+    return _holding(kind, default, help, convert, many=True, plain=parts_field(kind, help))
 
 
 def controlled(default: Any, help: str, *, most: float = 1.0, kind: str = "control") -> Any:

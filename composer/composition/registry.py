@@ -13,7 +13,7 @@ from typing import Any, TypeVar, dataclass_transform, get_args, get_origin, get_
 
 import attrs
 
-from composer.compat.subclasses import keep_released_form
+from composer.compat.subclasses import keep_released_form, pickled_by_attrs
 from composer.engine import inner_slots, slots
 from composer.engine.nesting import components_in
 from composer.engine.slots import Component
@@ -153,7 +153,14 @@ def _as_component(slot: str, cls: Any) -> Any:
                 "such as `rate: float = 0.1`, and make its state in `start`."
             )
         keep_released_form(cls)
-        cls = attrs.frozen(cls, kw_only=True, slots=False, field_transformer=_taking_names)
+        # A built-in base's way of pickling would leave out the class's own parameters.
+        own_pickling = pickled_by_attrs(cls) or None
+        options: Any = {"field_transformer": _taking_names, "getstate_setstate": own_pickling}
+        cls = attrs.frozen(cls, kw_only=True, slots=False, **options)
+        for field in attrs.fields(cls):
+            # attrs stores it in the instance, where a base's slot of that name would hide it.
+            if not field.inherited and inspect.ismemberdescriptor(getattr(cls, field.name, None)):
+                setattr(cls, field.name, None)
     for field in attrs.fields(cls):
         if field.name == "name":
             raise ComposerError(f"{cls.__name__}: configs reserve `name`. Rename that parameter.")

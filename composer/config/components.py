@@ -10,6 +10,7 @@ from typing import Any, TypeGuard
 import attrs
 import numpy as np
 
+from composer.compat.subclasses import is_given
 from composer.composition import registry
 from composer.composition.method import Method
 from composer.composition.registry import Parameter
@@ -97,7 +98,7 @@ def _plain(value: Any) -> Any:
             item = getattr(value, parameter.name)
             if parameter.many and item is not None and len(components_in(item)) == len(item):
                 node[parameter.name] = by_name(map(_plain, item))
-            elif not (parameter.optional and item is None):
+            elif not (parameter.optional and not is_given(value, parameter.name)):
                 node[parameter.name] = _plain(item)
         return node
     if isinstance(value, tuple | list):

@@ -141,12 +141,15 @@ def breed(run: Run, stage: Stage, rows: np.ndarray) -> Batch:
     batch = run.plan(rows)
     stage.mating.pick(run, state.mating, batch)
     stage.transfer.swap_parents(run, state.transfer, batch)
-    stage.check(run, batch)
+    if not stage.built_in:
+        stage.check(run, batch)
     genes = stage.reproduction.reproduce(run, state.reproduction, batch)
     batch.genes = run.space.checked(genes, len(batch), stage.reproduction)
     if stage.redirects:
         stage.transfer.redirect(run, state.transfer, batch)
-        batch.genes = run.space.checked(batch.genes, len(batch), stage.transfer)
-    stage.check(run, batch)
+    if not stage.built_in:
+        if stage.redirects:
+            batch.genes = run.space.checked(batch.genes, len(batch), stage.transfer)
+        stage.check(run, batch)
     stage.encoder.inherit(run, state.encoder, batch)
     return batch

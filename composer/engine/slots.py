@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from composer.compat.subclasses import keep_own_attributes
 from composer.engine.batch import Batch, Offspring
 from composer.engine.population import Population, Solutions
 from composer.engine.run import Run
@@ -22,6 +23,10 @@ class Component:
     paper: ClassVar[str] = ""
     most_population: ClassVar[int | None] = None
     """Set by a part whose one step takes time in the square of the population, or more."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        keep_own_attributes(cls)
 
     def start(self, run: Run) -> Any:
         """Make this run's state. The first populations have been evaluated."""

@@ -9,7 +9,7 @@ import numpy as np
 from composer import kernels
 from composer.engine import sharing, slots
 from composer.engine.batch import Batch
-from composer.engine.nesting import defines, merged_traces
+from composer.engine.nesting import defines, descendants, merged_traces
 from composer.engine.run import Run
 from composer.engine.supervision import prepared
 from composer.errors import ComposerError
@@ -34,6 +34,10 @@ class Stage:
         self.selection = prepared(method.selection)
         self.local_search = prepared(method.local_search)
         self.batch_size = method.batch_size
+        parts = method.encoder, method.mating, method.reproduction, method.transfer
+        everything = [*parts, *(inner for part in parts for inner in descendants(part))]
+        self.built_in = all(type(part).__module__.startswith("composer.") for part in everything)
+        """Whether only parts of ours breed. The tests check those, so a run need not."""
         self.shared: dict[Any, Any] = {}
         self.states = SimpleNamespace()
         self._parts = []

@@ -23,7 +23,7 @@ from composer.engine.relaxation import with_constraints
 from composer.engine.run import Run
 from composer.engine.slots import Component
 
-_BEFORE_START = ("columns", "first_genes", "population")
+_BEFORE_START = ("carry_over", "columns", "first_genes", "population")
 _ON_A_BATCH = {"cross", "draw", "mutants", "pick", "redirect", "repair", "reproduce"}
 _ON_A_BATCH |= {"swap_parents"}
 

@@ -80,6 +80,6 @@ class De(DifferentialEvolution):
 
     paper = papers.MOEAD_DE
     scale_factor: Any = controlled(0.5, "weight of the difference (F)", most=2)
-    crossover_rate: Any = controlled(0.9, "probability that a gene is the mutant's (CR)")
+    crossover_rate: Any = controlled(0.9, "probability that a gene is the trial's (CR)")
     mutations: Any = mutations_field(1.0)
     mutation_index: float = mutation_index_field()

@@ -157,7 +157,9 @@ class MembraneDe(DifferentialEvolution):
     crossover_index: float = crossover_index_field()
     child_of: str = choice(("base", "trial"), "whose genes the child keeps where none cross")
     swap_crossed: bool = switch(True, "whether a crossed gene may lie near the other's value")
-    gene_by_gene: bool = switch(False, "whether each gene crosses with probability p_c")
+    gene_by_gene: bool = switch(
+        False, "whether each gene crosses with probability p_c, and then lies near the trial's"
+    )
 
     def own_parts(self) -> Parts:
         sbx = crossover.Sbx(**{name: getattr(self, name) for name in self._SBX})

@@ -90,11 +90,11 @@ def _keyed_component(slot: str, node: Node) -> Node:
 def _whole(node: Node) -> Node:
     """A user's own field that lists components was always keyed as a list."""
 
-    def entry(key: str, value: Any) -> Any:
+    def entry(value: Any) -> Any:
         listed = isinstance(value, dict) and value and all(map(is_node, value.values()))
-        return list(value.values()) if listed and key != "parts" else value
+        return list(value.values()) if listed else value
 
-    return {key: entry(key, value) for key, value in node.items()}
+    return {key: entry(value) for key, value in node.items()}
 
 
 def conditions(config: dict[str, Any]) -> dict[str, Any]:

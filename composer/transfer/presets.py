@@ -138,7 +138,9 @@ class LearnedAssortative(Composed):
     paper = papers.MO_MFEA2
     preset_parameters = {"rate": ("uniform_share", "noise", "partners")}
     uniform_share: float = probability(0.1, "uniform points added to widen each Gaussian")
-    noise: float = probability(0.01, "deviation of the noise on a rate, so that some always cross")
+    noise: float = probability(
+        0.01, "deviation of the noise on a rate, which keeps a trickle alive"
+    )
     partners: int = count(2, "pairs refitted per task and generation; 2 covers five tasks")
 
     def own_parts(self) -> Parts:
@@ -401,7 +403,7 @@ class Manifold(Composed):
     clusters: int = count(5, "clusters per population (K)")
     rounds: int = count(100, "most rounds of clustering")
     learning_rate: float = probability(0.7, "weight of the rewards in the new shares")
-    delay: float = probability(0.02, "share of the budget during which the shares stay put")
+    delay: float = probability(0.02, "share of the budget during which the shares stay equal")
     mutation_index: float = number(20.0, _MUTATION_INDEX)
 
     def own_parts(self) -> Parts:

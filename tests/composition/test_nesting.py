@@ -1,5 +1,6 @@
 """A component's field may hold a component, a user's too, at any depth."""
 
+import copy
 import importlib
 
 import attrs
@@ -257,6 +258,28 @@ def test_a_subclass_of_a_preset_may_keep_its_own_state_and_use_a_parts_name():
     plain = attrs.evolve(Tlc(), transfer_rate=0.4)
     results = [solved(transfer=each) for each in (plain, Counted(transfer_rate=0.4), Stateless())]
     assert len(set(map(result_bits, results))) == 1
+
+
+def test_a_registered_subclass_may_change_a_default_use_parts_names_and_take_inner_parts():
+    @composer.register("transfer", "own_names")
+    class OwnNames(Tlc):
+        transfer_rate: float = 0.4
+        rate: float = 7.0
+        members = 3
+
+        def source(self):
+            return self.rate, self.members
+
+    assert OwnNames().source() == (7.0, 3)
+    assert copy.deepcopy(OwnNames(rate=2.0)) == OwnNames(rate=2.0)
+    for overrides in ("", "transfer.mapping=subspace"):
+        own, plain = (
+            get_method("mm_de", f"{choice} {overrides}").transfer
+            for choice in ("transfer=own_names", "transfer.transfer_rate=0.4")
+        )
+        assert result_bits(solved(transfer=own)) == result_bits(solved(transfer=plain))
+    with pytest.raises(ComposerError, match="Rename that attribute"):
+        OwnNames(source="fixed")
 
 
 def test_presets_stay_importable_from_their_released_modules():

@@ -59,6 +59,23 @@ def test_the_first_releases_studies_and_journals_resume(tmp_path):
         assert [numbers.count(number) for number in (0, 4)] == [1, 1]
 
 
+def test_methods_and_users_subclasses_of_presets_have_the_keys_that_0_2_0_gave_them():
+    folder = FIXTURE.with_name("keys-of-0.2.0")
+    printed = subprocess.check_output([sys.executable, "-B", "script.py"], cwd=folder)
+    found, released = json.loads(printed), json.loads((folder / "keys.json").read_bytes())
+    # The second key is a digest of code, some of which attrs writes.
+    kept = 2 if (sys.version_info[:2], version("attrs")) == ((3, 11), "26.1.0") else 1
+    assert {n: found[n][:kept] for n in released} == {n: k[:kept] for n, k in released.items()}
+
+
+def test_an_inner_part_joins_a_key_once_it_is_given():
+    overrides = ["", "transfer.mapping=subspace", "transfer.mapping=linear", "transfer.rate=linear"]
+    overrides += ["transfer.mapping=subspace transfer.mapping.max_axes=3", "transfer.rate=jade"]
+    methods = [composer.get_method("mm_de", each) for each in overrides]
+    assert len({identity.method_key({"method": method_to_config(m)}) for m in methods}) == 6
+    assert len(set(map(fingerprint, methods))) == len(set(map(stable.text_of, methods))) == 6
+
+
 def test_a_stored_config_still_gives_its_key_and_so_does_its_method_today():
     for run in composer.load(FIXTURE / "study").runs:
         assert identity.run_key(run.config) == run.path.parent.name
