@@ -3,8 +3,8 @@
     python benchmarks/same_quality.py OTHER_CHECKOUT FOLDER METHOD... [--seeds 30]
 
 Each method runs on CEC 2017, and on ten tasks of two MATP problems. Runs are kept in FOLDER, so a
-second call goes on. The ratio is of geometric means over tasks and seeds. A task counts as better or worse by a rank-sum test at 0.05, with Holm's
-correction within the method.
+second call goes on. The ratio is of geometric means over tasks and seeds. A task counts as better
+or worse by a rank-sum test at 0.05, with Holm's correction within the method.
 """
 
 import argparse

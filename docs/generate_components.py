@@ -1,4 +1,4 @@
-"""Writes what the manual takes from the registry and the configs: python docs/generate_components.py
+"""Writes what the manual takes from registry and configs: python docs/generate_components.py
 
 That is components.md, the table in taxonomy.md, and the trees of parts on the methods' pages.
 """
@@ -24,8 +24,9 @@ INTRODUCTION = """\
 A method has one component in each slot, and any component works with any other. `SLOT=NAME` picks
 one and `SLOT.PARAMETER=VALUE` sets a parameter, as [Configuration](configuration.md) describes. In
 Python, each is a class of its slot's package, such as `composer.transfer.Tlc`. A method's file may
-set other values than the defaults below. The kinds with a dot in their name, and the controls, are
-[inner parts](inner-parts.md), such as `composer.transfer.mapping.ShiftScale`. You can add [your own](own-components.md).
+set other values than the defaults below. The kinds with a dot in their name, and the controls,
+are [inner parts](inner-parts.md), such as `composer.transfer.mapping.ShiftScale`.
+You can add [your own](own-components.md).
 
 `composer list SLOT` prints the same, and `python docs/generate_components.py` writes this page.
 """

@@ -95,7 +95,8 @@ def inner_parts():
     def described(cls):
         package = import_module(f"composer.{cls.slot}")
         [name] = [name for name, each in vars(package).items() if each is cls]
-        return f"{name}({', '.join(f'{k}={v}' for k, v in shown_defaults(cls.slot, registry.name_of(cls())).items())})"
+        defaults = shown_defaults(cls.slot, registry.name_of(cls()))
+        return f"{name}({', '.join(f'{key}={value}' for key, value in defaults.items())})"
 
     return {key: described(cls) for key, cls in built_in(registry.INNER_BASES).items()}
 

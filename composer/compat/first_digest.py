@@ -121,7 +121,7 @@ class FirstDigest:
         if stable.has_fields(type(item)):
             recipe = (*recipe[:2], stable.fields_of(item), *recipe[3:])
         elif len(recipe) > 2:
-            recipe = (*recipe[:2], released_state(item, recipe[2]), *recipe[3:])
+            recipe = (*recipe[:2], released_state(item, list(recipe)[2]), *recipe[3:])
         return [type(item), *(list(p) if isinstance(p, Iterator) else p for p in recipe)]
 
     def closed_parts(self, item: Any) -> list[Any]:

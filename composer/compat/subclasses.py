@@ -26,7 +26,7 @@ class OwnAttribute:
         return bind(self._value, owner, cls) if bind else self._value
 
     def __set__(self, owner: Any, value: Any) -> None:
-        if value is not None:
+        if hasattr(value, "slot"):  # Otherwise None, or its own value as it is unpickled.
             raise ComposerError(
                 f"{type(owner).__name__} uses the name of an inner part for something of its own, "
                 f"so it cannot take {value!r} there. Rename that attribute."

@@ -8,8 +8,8 @@ from composer.config.components import (
     by_name,
     default_node,
     is_node,
-    parameters,
     known_preset_parts,
+    parameters,
 )
 from composer.config.overrides import as_text
 

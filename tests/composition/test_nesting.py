@@ -215,9 +215,9 @@ def test_a_wrong_inner_name_or_value_is_refused_with_its_key(overrides, message)
 
 
 def test_a_part_of_another_kind_is_refused_in_python():
-    with pytest.raises(ComposerError, match="transfer.mapping must be a component.*shift_scale"):
+    with pytest.raises(ComposerError, match=r"transfer.mapping must be a component.*shift_scale"):
         Tlc(mapping=Linear())
-    with pytest.raises(ComposerError, match="reproduction.inner must be a component"):
+    with pytest.raises(ComposerError, match=r"reproduction.inner must be a component"):
         PassingOn(inner=Tlc())
 
 
@@ -271,7 +271,7 @@ def test_a_registered_subclass_may_change_a_default_use_parts_names_and_take_inn
             return self.rate, self.members
 
     assert OwnNames().source() == (7.0, 3)
-    assert copy.deepcopy(OwnNames(rate=2.0)) == OwnNames(rate=2.0)
+    assert copy.deepcopy(OwnNames(rate=2.0)).source() == (2.0, 3)
     for overrides in ("", "transfer.mapping=subspace"):
         own, plain = (
             get_method("mm_de", f"{choice} {overrides}").transfer
