@@ -1,7 +1,7 @@
 """The base of built-in components that are made of parts, and of their presets."""
 
 from collections.abc import Hashable
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
@@ -9,7 +9,14 @@ import numpy as np
 
 from composer.compat.subclasses import is_given
 from composer.engine.batch import Batch
-from composer.engine.nesting import defines, forwarding, merged_traces, shared, traces_for
+from composer.engine.nesting import (
+    defines,
+    forwarding,
+    merged_traces,
+    parameters_of,
+    shared,
+    traces_for,
+)
 from composer.engine.run import Run
 from composer.engine.slots import Component
 from composer.engine.supervision import prepared
@@ -96,6 +103,12 @@ class Composite(Component):
 
     def inner_parts(self) -> dict[str, Any]:
         """The parts in use, by field."""
+        plain = all(isinstance(v, float | int | str | None) for v in parameters_of(self).values())
+        if plain and _built_in_base(type(self)) is type(self):
+            return dict(_remembered_parts(self))
+        return self._find_parts()
+
+    def _find_parts(self) -> dict[str, Any]:
         given, supplied = self._given_parts(), self.preset_parts()
         names = [name for name in _inner_fields(type(self)) if name in given or name in supplied]
         return {name: given[name] if name in given else supplied[name] for name in names}
@@ -136,11 +149,7 @@ class Composite(Component):
         """A subclass or a caller may keep a state of its own, or none. Then the run keeps ours."""
         if isinstance(state, InnerStates):
             return state
-        key: Hashable = self
-        try:
-            hash(key)
-        except TypeError:
-            key = id(self)
+        key: Hashable = self if _is_hashable(self) else id(self)
         return shared(run, key, lambda: (self.start_parts(run), self))[0]
 
     @forwarding
@@ -149,6 +158,19 @@ class Composite(Component):
 
     def trace(self, run: Run, state: Any) -> dict[str, np.ndarray]:
         return self.inner_states(run, state).trace(run)
+
+
+_remembered_parts = lru_cache(256)(Composite._find_parts)
+"""A run asks for them many times as it starts."""
+
+
+def _is_hashable(part: Composite) -> bool:
+    """A user's part may hold a list."""
+    try:
+        hash(part)
+    except TypeError:
+        return False
+    return True
 
 
 def _built_in_base(cls: type) -> Any:
