@@ -123,11 +123,11 @@ def test_a_journal_resumes_and_notices_another_kind_of_variable(tmp_path):
 
     def run(variable):
         task = Task(lambda x: x["a"][:2], variables=[variable])
-        solved(task, journal=tmp_path / "other.jsonl", evaluations=8)
+        return solved(task, journal=tmp_path / "other.jsonl", evaluations=8).tasks[0]
 
-    run(Permutation("a", 5))
-    with pytest.raises(ComposerError, match="written for other tasks"):
-        run(Integer("a", 0, 4, size=5))
+    run(Integer("a", 0, 1, size=5))
+    with pytest.warns(UserWarning, match="lacks the item"):
+        assert not len(run(Permutation("a", 5)).x)
 
 
 MODEL = """

@@ -21,6 +21,7 @@ from composer.engine.evaluator import Call, Evaluator
 from composer.engine.loop import Loop
 from composer.engine.monitor import Callback
 from composer.engine.results import front_rows, task_result
+from composer.errors import ComposerError
 from composer.execution.caller import Stop
 from composer.model.result import Result
 from composer.trials import translation
@@ -51,6 +52,7 @@ class Session:
         self._table = store.table
         self._start = self._next = 0  # The loop's first own trial, and the first that it lacks.
         self._calls: dict[int, Call] = {}
+        self._has_asked = False
         self._awaited: list[Call] = []
 
     def close(self) -> None:
@@ -89,7 +91,7 @@ class Session:
             del queue[call]
             self._calls[record.number] = call
             self.handed_out.add(record.number)
-        self._next = self.store.table.next_number
+        self._next, self._has_asked = self.store.table.next_number, True
         return records
 
     def is_done(self) -> bool:
@@ -147,11 +149,17 @@ class Session:
             while True:
                 loop = self._loop
                 assert loop is not None
-                if not self._take_new_trials(loop):
-                    self.has_parted = True
-                    self._begin(self.store.table.next_number)
-                elif not self._take_step(loop, width):
-                    return loop
+                try:
+                    if not self._take_new_trials(loop):
+                        self._begin_later()
+                    elif not self._take_step(loop, width):
+                        return loop
+                except ComposerError:
+                    # An error that ended an earlier run need not end this one, as when every
+                    # call had failed. If it must, the new loop raises it too.
+                    if self._has_asked or self._start == self.store.table.next_number:
+                        raise
+                    self._begin_later()
         except BaseException:
             self.close()  # The step may have been half done.
             raise
@@ -161,6 +169,12 @@ class Session:
         start, table = self.store.contents.start, self.store.table
         asked = any(n >= start and not record.added for n, record in table.records.items())
         return start if asked else table.next_number
+
+    def _begin_later(self) -> None:
+        """From where another process has begun since, so as to share its run; or from the end."""
+        if (start := self._noted_start()) <= self._start:
+            start, self.has_parted = self.store.table.next_number, True
+        self._begin(start)
 
     def _begin(self, start: int) -> None:
         self.close()
@@ -241,12 +255,10 @@ class Session:
                 return False
             self._step.run(loop.observe)
         else:
-            may_propose = hurries or not (loop.screens and loop.started)
-            if not (
-                may_propose
-                if evaluator.remaining or not loop.started
-                else stopped or not unfinished
-            ):
+            if loop.started and not evaluator.remaining:
+                if unfinished and not stopped:  # One of them may yet be abandoned.
+                    return False
+            elif loop.started and loop.screens and not hurries:  # A fit waits until it is needed.
                 return False
             if loop.started:
                 self.handed_out.clear()

@@ -41,7 +41,7 @@ class EarlierLines:
             return record
         same = before.task == record.task and np.array_equal(before.x, record.x)
         if before.state == OPEN or (same and (record.state == OPEN or before.state == FAILED)):
-            moved = not np.array_equal(before.proposed, record.x)
+            moved = before.task == record.task and not np.array_equal(before.proposed, record.x)
             return record._replace(number=before.number, asked=before.proposed if moved else None)
         self._renumbered[written] = table.next_number
         return record._replace(number=table.next_number)

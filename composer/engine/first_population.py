@@ -66,7 +66,7 @@ class FirstPopulation:
         self._answers |= zip(tasks, run.dataset.collect(submission), strict=True)
         has_no_new_point = self._retried >= 0 and not calls_of(submission)
         for task, _, rows in self._batches[max(self._retried, 0) + has_no_new_point :]:
-            given_up = counts.evaluations[task] >= _ATTEMPTS * run.size
+            given_up = counts.evaluations[task] - self._earlier[task] >= _ATTEMPTS * run.size
             affordable = 0 < len(rows) <= evaluator.remaining
             if affordable and not (counts.objective_counts[task] or given_up):
                 self._retried = task

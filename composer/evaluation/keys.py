@@ -30,6 +30,11 @@ def code_digests(problem: Problem) -> tuple[dict[str, dict[str, str]], list[str]
         for part, value in _deciding_parts(task).items():
             digests[name][part], names = code_digest(value)
             unseen |= dict.fromkeys(names)
+        # A function may take its variables, or return its objectives, by their place.
+        in_array = task.variable_names if task.names_variables and not task.takes_names else ()
+        has_code = any(map(callable, (task.function, task.constraints, task.equalities)))
+        for listed in (has_code and in_array, task.function is not None and task.objective_names):
+            digests[name] |= {f"place of {each}": str(i) for i, each in enumerate(listed or ())}
     return digests, list(unseen)
 
 

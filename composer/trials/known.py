@@ -127,7 +127,7 @@ def _sort_out(task: Any, found: Import, usable: list[Record], auxiliary: list[Re
     first = outside and f"in {found.noun} {outside[0].number}, {found.outside[outside[0].number]}"
     for records, fate in (
         (empty, "are left out, since they have no objectives."),
-        (outside, f"only teach a model, since they lie outside the task: {first}"),
+        (outside, f"at most teach a model, since they lie outside the task: {first}"),
         (lacking, "only teach a model, since they lack a value."),
     ):
         if records:

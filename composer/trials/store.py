@@ -205,6 +205,8 @@ class TrialStore:
             if dropped := translation.dropped_variables(layout, task):
                 fault = f"it no longer has the variable {dropped[0]!r}"
                 faults = {record.number: fault for record in records}
+            if task.source_only:
+                faults |= {r.number: "it is source_only" for r in records if r.state == OPEN}
             for record in records:
                 self.outside.pop(record.number, None)
             self.outside |= faults

@@ -138,7 +138,7 @@ def test_an_export_comes_back_as_known_without_loss(tmp_path, way):
     optimizer.tell(tours[0], 1 / 7)
     optimizer.abandon(tours[1])
     (frame := optimizer.frame()).to_csv(tmp_path / "all.csv", index=False)
-    exact = pd.read_csv(tmp_path / "all.csv", float_precision="round_trip")
+    exact = pd.read_csv(tmp_path / "all.csv", dtype=str)
     known = {"frame": frame, "csv": tmp_path / "all.csv", "read_csv": exact}.get(
         way, tmp_path / "j"
     )

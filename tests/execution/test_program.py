@@ -181,9 +181,9 @@ def test_the_digest_holds_what_decides_values_and_not_the_place(folder):
 
     first = digest(folder)
     assert digest(folder / "moved", log="grown", time_limit=5, keep=True) == first
-    assert "the file log.txt" in first.unseen
+    assert "the file log.txt" in first[1]
     for change in ({"solver": "echo 2"}, {"deck": "b"}, {"load": 2}, {"word": "-q"}):
-        assert digest(folder, **change).text != first.text
+        assert digest(folder, **change)[0] != first[0]
 
 
 @pytest.mark.parametrize(

@@ -5,12 +5,14 @@ import runpy
 import shutil
 import sys
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import Nearest
 
-from composer import ComposerError, Optimizer, Real, Task, minimize
+from composer import ComposerError, Method, Optimizer, Real, Task, minimize
 from composer.compat.journal_lines import began_in_first_release
 
 DATA = Path(__file__).parent / "data"
@@ -148,6 +150,38 @@ def test_a_callback_may_read_the_journal_but_not_change_it(calls):
                 optimizer.tell(1, None, correct=True)
 
     assert calls(evaluations=12, population=4, callback=look) == 12 and counts[0] == 4
+
+
+@pytest.mark.parametrize("swapped", [{"variable_names": ["b", "a"]}, {"objectives": ["g", "f"]}])
+def test_names_that_move_while_the_function_counts_by_place_are_a_change(calls, swapped):
+    names = {"variable_names": ["a", "b"], "objectives": ["f", "g"]}
+    calls(Task(lambda x: x * [1, 2], 0, 1, **names), evaluations=8)
+    with pytest.raises(ComposerError, match="but now gives"):
+        calls(Task(lambda x: x * [1, 2], 0, 1, **names | swapped), evaluations=8)
+
+
+@pytest.mark.filterwarnings("ignore:The journal")
+def test_a_run_whose_every_call_failed_goes_on_once_the_cause_is_mended(calls):
+    def licensed(x):
+        print("called")
+        return float(Path("licence").read_text()) * x
+
+    options = {"evaluations": 50, "population": 2, "on_error": "count"}
+    with pytest.raises(ComposerError, match="All 20 evaluations"):
+        calls(Task(licensed, 0, 1), **options)
+    Path("licence").write_text("1")
+    assert calls(Task(licensed, 0, 1), **options) == 30
+
+
+@pytest.mark.parametrize("asynchronous", [False, True])
+def test_a_pool_that_is_stopped_pays_for_nothing_twice(calls, asynchronous):
+    with ThreadPoolExecutor(3) as executor:
+        options = {"executor": executor, "workers": 3, "asynchronous": asynchronous}
+        options |= {"evaluations": 24, "method": Method(surrogate=Nearest())}
+        calls(callback=lambda progress: progress.evaluations > 10, **options)
+        calls(**options)
+    lines = map(json.loads, Path("j").read_text().splitlines())
+    assert sorted(line["number"] for line in lines if "f" in line) == list(range(24))
 
 
 def test_a_damaged_line_is_named_and_the_others_stand(calls):

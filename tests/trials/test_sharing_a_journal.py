@@ -82,6 +82,18 @@ def test_two_runs_share_the_work(tmp_path, method):
         )
 
 
+def test_two_that_go_on_after_a_change_share_one_run(tmp_path):
+    def taking_turns(journal, count):
+        finished(Optimizer(LINE, "nsga2", evaluations=8, population=4, journal=journal))
+        users = [Optimizer(LINE, "mosaic", journal=journal, **SIZE) for _ in range(count)]
+        for turn in range(32):
+            [trial] = users[turn % count].ask(1)
+            users[turn % count].tell(trial, line(trial.x))
+        return result_bits(users[0].result())
+
+    assert taking_turns(tmp_path / "alone", 1) == taking_turns(tmp_path / "shared", 2)
+
+
 @forks
 def test_a_process_keeps_its_trials_until_it_is_killed(tmp_path):
     def hold(asked):
