@@ -134,7 +134,7 @@ class Composite(Component):
         for name, part in self.unused_parameters(self._given_parts()).items():
             if getattr(self, name) != fields[name].default:
                 raise ComposerError(
-                    f"{self.slot}.{name} would have no effect: it configures the preset's own "
+                    f"{self.slot}.{name} would have no effect: it configures the default "
                     f"{part}, and another {part} was given. Leave it out, and set the parameters "
                     f"of the {part} itself."
                 )

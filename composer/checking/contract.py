@@ -13,7 +13,7 @@ import attrs
 
 from composer.api import minimize
 from composer.checking import state
-from composer.checking.situations import Situation, situations
+from composer.checking.situations import MIGRANT_PROBES, Situation, situations, with_unlike_migrants
 from composer.checking.watching import Unsafe, hooks, watched
 from composer.composition import registry
 from composer.composition.method import Method
@@ -85,6 +85,8 @@ class _Trial:
                 first = self._solve(situation)
                 if first is not None and situation.repeated:
                     self._repeat(situation, first)
+            if self.part.slot in MIGRANT_PROBES and not self.failures:
+                self._check_that_migrants_count()
         if used:
             self.note("global random state", f"It uses {' and '.join(used)}. Draw from run.rng.")
         after = state.attributes(self.part)
@@ -103,6 +105,11 @@ class _Trial:
         for name in sorted(methods.keys() - helpers - set(dir(base))):
             if close := get_close_matches(name, unused, n=1, cutoff=0.8):
                 self.note("hooks", f"The loop never calls `{name}`. Did you mean `{close[0]}`?")
+
+    def _check_that_migrants_count(self) -> None:
+        results = [self._solve(situation) for situation in with_unlike_migrants(self.part.slot)]
+        if len({tuple(_bits(result)) for result in results if result} or (1, 2)) == 1:
+            self.note("transfer", MIGRANT_PROBES[self.part.slot])
 
     def _repeat(self, situation: Situation, first: Result) -> None:
         observed = self._solve(situation, history=5)

@@ -8,6 +8,9 @@ import numpy as np
 
 from composer.composition import registry
 from composer.composition.method import Warmup
+from composer.engine.inner_slots import Mapping
+from composer.engine.migrants import Migrants
+from composer.engine.run import Run
 from composer.model.problem import Problem
 from composer.model.task import Task
 
@@ -137,6 +140,36 @@ def situations(slot: str) -> list[Situation]:
         ),
         Situation("known rows", "a source that has two known rows", _with_source, 4, 12),
     ]
+
+
+MIGRANT_PROBES = {
+    "transfer.insertion": "The migrants' genes have no effect on the run. Put migrants.rows among "
+    "the parents, or migrants.genes among the children.",
+    "reproduction.strategy": "It ignores the mate, as which most transfers bring their migrant. "
+    "Use batch.mate, or name the columns of batch.parents that it reads in `parent_columns`.",
+}
+"""The kinds of parts that can leave a transfer without effect, and what to say if one does."""
+
+
+@attrs.frozen
+class _Constant(Mapping):
+    gene: float
+
+    def map(self, run: Run, state: None, migrants: Migrants) -> np.ndarray:
+        return np.full_like(migrants.genes, self.gene)
+
+
+def with_unlike_migrants(slot: str) -> list[Situation]:
+    """Two runs that differ only in their migrants' genes."""
+    found = []
+    for gene in (0.3, 0.6):
+        transfer = {"rate": 0.5, "mapping": _Constant(gene)}
+        situation = Situation("transfer", "migrants", _alike, 8, 208, holder=transfer)
+        if not slot.startswith("transfer."):
+            others = {"transfer": registry.create("transfer", "composed", transfer)}
+            situation = attrs.evolve(situation, others=others, holder={})
+        found.append(situation)
+    return found
 
 
 def _for_any_slot() -> list[Situation]:

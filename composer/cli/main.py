@@ -62,13 +62,18 @@ def _dispatch(argv: list[str]) -> int:
         print(listing.help_text())
         return 0
     if argv[:1] == ["list"]:
-        kinds = list(takewhile(str.isidentifier, argv[1:]))
+        kinds = list(takewhile(_is_key, argv[1:]))
         print(listing.list_text(read_request(argv[1 + len(kinds) :]), kinds))
         return 0
 
     from composer.cli.running import run
 
     return run(read_request(argv))
+
+
+def _is_key(word: str) -> bool:
+    steps = word.replace("/", ".").split(".")
+    return all(map(str.isidentifier, steps)) and steps[-1].lower() not in ("yaml", "yml")
 
 
 def _own_the_process() -> None:

@@ -12,7 +12,8 @@ import attrs
 
 from composer.errors import ComposerError
 
-_FORM, _NEW_CHECK = "__released_form__", "Composite.__attrs_post_init__"
+_FORM = "__released_form__"
+_NEW_CHECKS = ("Composite.__attrs_post_init__", "DifferentialEvolution.__attrs_post_init__")
 
 
 class OwnAttribute:
@@ -50,7 +51,7 @@ def keep_released_form(cls: type) -> None:
     if cls.__module__.startswith("composer.") or "__slots__" in vars(cls):
         return
     members = {k: v for k, v in vars(cls).items() if k not in ("__dict__", "__weakref__")}
-    if getattr(getattr(cls, "__attrs_post_init__", None), "__qualname__", "") == _NEW_CHECK:
+    if getattr(getattr(cls, "__attrs_post_init__", None), "__qualname__", "") in _NEW_CHECKS:
         members["__attrs_post_init__"] = None
     twin = type(cls)(cls.__name__, cls.__bases__, members | {"__qualname__": cls.__qualname__})
     twin = attrs.frozen(twin, kw_only=True, slots=False, field_transformer=_released)

@@ -275,9 +275,18 @@ def combiner(slot: str) -> str | None:
 
 
 def preset_fields() -> set[str]:
+    """The names of the parts that presets configure."""
+    return {part for owners in _preset_parameters() for part in owners}
+
+
+def preset_parameter_names() -> set[str]:
+    return {name for owners in _preset_parameters() for names in owners.values() for name in names}
+
+
+def _preset_parameters() -> list[dict[str, tuple[str, ...]]]:
     _load()
     classes = (cls for known in _classes.values() for cls in known.values())
-    return {name for cls in classes for name in getattr(cls, "preset_parameters", ())}
+    return [getattr(cls, "preset_parameters", {}) for cls in classes]
 
 
 def kind_at(path: str) -> str | None:

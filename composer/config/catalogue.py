@@ -58,9 +58,11 @@ class Catalogue:
         """The options of a group, or the parts that fit under a key such as `transfer.mapping`."""
         if (kind := registry.kind_at(group)) is None:
             return self.repository.get_group_options(group)
-        folder = kind.replace(".", "/")
         files = (
-            each.list(folder, ObjectType.CONFIG) for each in self._files if each.is_group(folder)
+            each.list(folder, ObjectType.CONFIG)
+            for folder in _folders(kind)
+            for each in self._files
+            if each.is_group(folder)
         )
         return sorted({*registry.names(kind), *(name for names in files for name in names)})
 
@@ -85,8 +87,8 @@ class Catalogue:
 
     def file(self, group: str, name: str) -> Path | None:
         """The file behind an option, or None for a component."""
-        path = f"{group.replace('.', '/')}/{name}"
-        return next(filter(None, (source.file(path) for source in self._files)), None)
+        paths = [f"{folder}/{name}" for folder in _folders(group)]
+        return next(filter(None, (each.file(path) for path in paths for each in self._files)), None)
 
     def find(self, group: str, name: Any) -> Path:
         """The file of a method or experiment, given by name or by path."""
@@ -129,6 +131,24 @@ class Catalogue:
         return method_from_config(config | {"name": config["name"] and str(config["name"])})
 
     def _apply(self, config: Node, layer: Layer) -> None:
+        before = dict(config)
+
+        def without(*keys: str) -> Node | None:
+            rest = {key: value for key, value in layer.items() if key not in keys}
+            try:
+                self._merge(merged := dict(before), rest)
+            except ComposerError:  # The rest is valid only with those keys.
+                return None
+            return merged
+
+        self._merge(config, layer)
+        for key, inner in _beside_inner_keys(layer):
+            if without(key) == config and without(*inner) != without(key, *inner):
+                raise ComposerError(
+                    f"{key} would have no effect beside {' and '.join(inner)}. Leave one out."
+                )
+
+    def _merge(self, config: Node, layer: Layer) -> None:
         for key, value in in_order(layer, _replaces_a_part):
             if key in registry.SLOTS:
                 config[key] = self._merger.merge(key, config[key], value, key)
@@ -138,12 +158,12 @@ class Catalogue:
                 config[key] = value
 
     def _option(self, slot: str, name: str, where: str) -> Node:
-        if self.file(slot, name) is None:
+        if (file := self.file(slot, name)) is None:
             if name not in registry.names(slot):
                 raise unknown_name(where, name, self.names(slot))
             return default_node(slot, name)
-        node = None
-        for layer in self._read(slot.replace(".", "/"), name):
+        node, folder = None, next(at for at in _folders(slot) if self.file(at, name) == file)
+        for layer in self._read(folder, name):
             for _, given in in_order(layer, _replaces_a_part):
                 if node is None and given.get("name") == name:  # A preset of the same name.
                     node = default_node(slot, name)
@@ -178,6 +198,21 @@ class Catalogue:
             raise ComposerError("Its defaults list leads back to itself.") from None
         except (HydraException, OmegaConfBaseException, ValueError) as error:
             raise ComposerError(" ".join(str(error).split())) from None
+
+
+def _folders(kind: str) -> list[str]:
+    """Where the preset files of a kind lie. Any control may serve as a transfer's rate."""
+    return [kind.replace(".", "/"), *(["control"] if kind == "transfer.rate" else [])]
+
+
+def _beside_inner_keys(layer: Layer) -> Iterator[tuple[str, list[str]]]:
+    """Each key of a preset's parameter, with the keys within its parts, which could undo it."""
+    for key in layer:
+        holder, _, name = dotted(key).rpartition(".")
+        if holder and name in registry.preset_parameter_names():
+            within_parts = tuple(f"{holder}.{part}." for part in registry.preset_fields())
+            if inner := [other for other in layer if dotted(other).startswith(within_parts)]:
+                yield key, inner
 
 
 def _replaces_a_part(key: str) -> bool:

@@ -110,8 +110,9 @@ def preset_parts(kind: str, node: Node, where: str) -> Node:
     """The parts that the node's component supplies where none is given, as plain data."""
     if not hasattr(cls := registry.lookup(kind, node["name"]), "preset_parts"):
         return {}
-    # Only the preset's own parameters decide them, and the other values may be half edited.
+    # Only its own parameters and a rate of 0 decide them, and the others may be half edited.
     own = {"name", *cls.unused_parameters(cls.preset_parameters)}  # type: ignore[attr-defined]
+    own |= {"rate"} if node.get("rate") == 0 else set()
     preset: Any = component_from(kind, {k: v for k, v in node.items() if k in own}, where)
     return {name: _plain(part) for name, part in preset.preset_parts().items()}
 

@@ -173,6 +173,11 @@ def _paths_to(node: Node, key: str) -> Iterator[str]:
 
 def _unknown_parameter(kind: str, node: Node, key: str, where: str) -> ComposerError:
     if path := next(_paths_to(resolved(kind, node), key), None):
-        return ComposerError(f"{where} is made of parts. Say which one you mean: {where}.{path}.")
+        return ComposerError(
+            f"{where}={node['name']} is made of parts. Say which one you mean: {where}.{path}."
+        )
     known = parameters(kind, node["name"])
+    # Presets keep their released `least_` and `most_`, where parts say `min_` and `max_`.
+    if (other := key.replace("least_", "min_").replace("most_", "max_")) in known:
+        return ComposerError(f"{where}={node['name']} has no {key}. Write {where}.{other}.")
     return unknown_name(f"parameter of {where}={node['name']}:", key, known)

@@ -21,6 +21,19 @@ def choices(config: Node) -> dict[str, str]:
     return {path: _label(value) for path, _, value in _walk_method(config)}
 
 
+def values_by_key(config: Node) -> dict[str, str]:
+    """`choices` and every parameter, with a list of parts written as that list."""
+    found = {}
+    for path, kind, node in _walk_method(config):
+        found[path] = _label(node)
+        if is_node(node):
+            plain = {k: v for k, v in node.items() if k != "name" and not isinstance(v, dict)}
+            found |= {f"{path}.{key}": as_text(value) for key, value in plain.items()}
+            if node["name"] == registry.combiner(kind):
+                found[path] = as_text([part["name"] for part in node["parts"].values()])
+    return found
+
+
 def tree_text(config: Node) -> str:
     """A line per part, indented by depth, with the parameters that are not at their defaults."""
     lines = []
@@ -70,7 +83,8 @@ def _walk(path: str, kind: str, value: Any) -> Iterator[tuple[str, str, Any]]:
 def _configuring(kind: str, node: Node) -> set[str]:
     """A preset's own parameters show in the parts that they configure."""
     cls = registry.lookup(kind, node["name"]) if node["name"] in registry.names(kind) else None
-    return {name for names in getattr(cls, "preset_parameters", {}).values() for name in names}
+    owners = getattr(cls, "preset_parameters", {})
+    return {name for part, names in owners.items() if part in node for name in names}
 
 
 def _label(value: Any) -> str:

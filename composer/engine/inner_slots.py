@@ -100,11 +100,15 @@ class Insertion(Component):
 
 
 class Strategy(Component):
-    """How differential evolution makes its mutant vectors from the parents."""
+    """How differential evolution makes its mutant vectors from the parents.
+
+    `steps_from` and `parent_columns` are those of a `Reproduction`.
+    """
 
     __slots__ = ()
     slot = "reproduction.strategy"
     steps_from: ClassVar[tuple[int, ...]] = (1, 2, 3)
+    parent_columns: ClassVar[tuple[int, ...]] = (0, 1, 2, 3, 4)
 
     def mutants(self, run: Run, state: Any, batch: Batch, factors: np.ndarray) -> np.ndarray:
         """A new row of genes for each child, which may leave [0, 1]. `factors` has each one's F."""

@@ -46,6 +46,11 @@ class _RelaxedSelection(Selection):
         relaxed = [
             np.array(each, np.float64) for each in constraints.relax(run, state[1], children)
         ]
+        if not all(map(np.array_equal, children.joined(), true)):
+            raise ComposerError(
+                f"{constraints!r} changed the true objectives or violation. Change and return the "
+                "copies that children.joined() makes."
+            )
         if [each.shape for each in relaxed] != [each.shape for each in true]:
             raise ComposerError(f"{constraints!r} must return arrays like children.joined().")
         objectives, violation = relaxed

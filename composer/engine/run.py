@@ -135,6 +135,11 @@ class Run:
         """The columns of `batch.parents` that give the reproduction its step."""
         return self.stage.reproduction.steps_from
 
+    @property
+    def parent_columns(self) -> tuple[int, ...]:
+        """The columns of `batch.parents` that the reproduction reads."""
+        return self.stage.reproduction.parent_columns
+
     def parents_in(self, tasks: np.ndarray) -> np.ndarray:
         """For each task, a row like those of `batch.parents`, picked there by the mating."""
         batch = self.plan(self.random_rows(tasks))

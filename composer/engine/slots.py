@@ -104,12 +104,13 @@ class Reproduction(Component):
     """Makes children from parents.
 
     `steps_from` names the columns of `batch.parents` that give a child its step, for transfers
-    that swap only those.
+    that swap only those. `parent_columns` names all that it reads.
     """
 
     __slots__ = ()
     slot = "reproduction"
     steps_from: ClassVar[tuple[int, ...]] = (1, 2, 3)
+    parent_columns: ClassVar[tuple[int, ...]] = (0, 1, 2, 3, 4)
 
     def reproduce(self, run: Run, state: Any, batch: Batch) -> np.ndarray:
         """A new array with a row of genes in [0, 1] for each child."""

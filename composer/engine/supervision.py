@@ -10,6 +10,9 @@ from collections.abc import Callable
 from inspect import ismemberdescriptor
 from typing import Any
 
+import attrs
+import numpy as np
+
 from composer.engine.batch import Batch
 from composer.engine.nesting import (
     components_in,
@@ -22,6 +25,7 @@ from composer.engine.nesting import (
 from composer.engine.relaxation import with_constraints
 from composer.engine.run import Run
 from composer.engine.slots import Component
+from composer.errors import ComposerError
 
 _BEFORE_START = ("carry_over", "columns", "first_genes", "population")
 _ON_A_BATCH = {"cross", "draw", "mutants", "pick", "redirect", "repair", "reproduce"}
@@ -32,10 +36,36 @@ def prepared(part: Any) -> Any:
     """A component as one stage of a run calls it."""
     module = type(part).__module__
     manages_its_parts = module.startswith("composer.") and hasattr(part, "inner_parts")
+    if checked := _range_checked_controls(part):
+        part = copy_with(part, {"__module__": module}, checked)
     held = {name: value for name, value in parameters_of(part).items() if _needs_care(value)}
     if held and module != __name__ and not manages_its_parts:
         part = _supervised(part, held)
     return with_constraints(part, prepared)
+
+
+def _range_checked_controls(holder: Any) -> dict[str, Any]:
+    """Copies of the user's controls that it holds, which refuse values beyond their field's."""
+
+    def checked(control: Any, most: float, where: str) -> Any:
+        def draw(self: Any, run: Run, state: Any, batch: Batch) -> Any:
+            values = type(control).draw(self, run, state, batch)
+            if values is not None and np.any(np.greater(values, most)):
+                raise ComposerError(
+                    f"{control!r} returned {np.max(values):g}, but {where} is at most {most:g}."
+                )
+            return values
+
+        return copy_with(control, {"draw": draw, "__module__": type(control).__module__}, {})
+
+    fields = attrs.fields(type(holder)) if attrs.has(type(holder)) else ()
+    return {
+        field.name: checked(value, field.metadata["most"], f"{holder.slot}.{field.name}")
+        for field in fields
+        if "most" in field.metadata
+        and isinstance(value := getattr(holder, field.name), Component)
+        and not type(value).__module__.startswith("composer.")
+    }
 
 
 def _needs_care(value: Any) -> bool:

@@ -54,20 +54,23 @@ class Crossing:
 def cross(
     comparison: Comparison, factors: Sequence[str], experiment: Mapping[str, Any]
 ) -> Crossing:
-    """Arrange the variants by `factors`: axes of the experiment's `cross`, or keys of parts."""
+    """Arrange the variants by `factors`: axes of the experiment's `cross`, or keys of methods."""
     from composer.config.overrides import dotted
-    from composer.config.tree import choices
+    from composer.config.tree import values_by_key
 
     scores, factors = comparison.scores, list(map(dotted, factors))
     places: dict[tuple[str, ...], str] = {}
+    values = {}
     for variant in scores.variants:
-        method = scores.any_run(variant).config["method"]
         own = experiment.get("variants", {}).get(variant, {}).get("factors") or {}
-        known = choices(method) | {dotted(key): level for key, level in own.items()}
-        for factor in factors:
-            if factor not in known:
-                raise unknown_name("slot to cross", factor, known)
-        place = tuple(str(known[factor]) for factor in factors)
+        values[variant] = values_by_key(scores.any_run(variant).config["method"])
+        values[variant] |= {dotted(key): level for key, level in own.items()}
+    keys = dict.fromkeys(key for known in values.values() for key in known)
+    for factor in factors:
+        if factor not in keys:
+            raise unknown_name("slot to cross", factor, keys)
+    for variant, known in values.items():
+        place = tuple(str(known.get(factor, "(absent)")) for factor in factors)
         if places.setdefault(place, variant) != variant:
             raise ComposerError(
                 f"{places[place]!r} and {variant!r} have the same {', '.join(factors)}, so they "

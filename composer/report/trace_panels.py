@@ -103,7 +103,7 @@ def _portfolio(method: Mapping[str, Any], field: str) -> list[str]:
 def _alone(
     trace: Trace, variant: str, series: Series, tasks: Sequence[str], entries: Sequence[str]
 ) -> Figure:
-    title = f"{trace.title}: {shortened(variant, 60)}"
+    title = f"{trace.title}: {shortened(variant, 130)}"
     evaluations, values = series
     kind = trace.entries if isinstance(trace.entries, str) else "item"
     if values.ndim == 2:

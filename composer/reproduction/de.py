@@ -37,6 +37,19 @@ class DifferentialEvolution(Composite, Reproduction):
     def steps_from(self) -> tuple[int, ...]:  # type: ignore[override]
         return self.inner_parts()["strategy"].steps_from
 
+    @property
+    def parent_columns(self) -> tuple[int, ...]:  # type: ignore[override]
+        return self.inner_parts()["strategy"].parent_columns
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        unused = self.mutations is None and self.mutation_index is not None
+        if unused and not self.preset_parts()["mutations"]:
+            raise ComposerError(
+                "reproduction.mutation_index would have no effect, as this operator does not "
+                "mutate. Set reproduction.mutations too."
+            )
+
     def preset_parts(self) -> dict[str, Any]:
         parts = {"strategy": strategy.Current1(), "crossover": crossover.Binomial()}
         return parts | {"bounds": bounds.Clip(), "mutations": 0.0} | self.own_parts()
@@ -58,7 +71,9 @@ class DifferentialEvolution(Composite, Reproduction):
             rates = parts.crossover_rate.for_each_child(run, batch)
             genes = np.array(making.part.mutants(run, making.state, batch, factors), np.float64)
             run.space.checked(genes.copy(), len(batch), making.part)
-        repairing.part.repair(run, repairing.state, batch, genes)
+        repaired = repairing.part.repair(run, repairing.state, batch, genes)
+        if repaired is not None and repaired is not genes:
+            raise ComposerError(f"{repairing.part!r} must change `mutants` in place, not return.")
         if not clip(genes):
             raise ComposerError(f"{making.part!r} or {repairing.part!r} made genes that are NaN.")
         genes = crossing.part.cross(run, crossing.state, batch, genes, rates)

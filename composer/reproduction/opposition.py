@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from composer import Batch, Reproduction, Run, papers, register
-from composer.blocks import MATE, controlled, mutate, number, value_of
+from composer.blocks import BASE, MATE, controlled, mutate, number, value_of
 from composer.reproduction.sbx import cross
 
 
@@ -19,7 +19,7 @@ class Opposition(Reproduction):
     """
 
     paper = papers.MFEA_GHS
-    steps_from = (MATE,)
+    steps_from, parent_columns = (MATE,), (BASE, MATE)
     opposite_rate: Any = controlled(0.5, "probability that a crossed child is mirrored")
     crossover_index: float = number(2.0, "distribution index of SBX (η_c)")
     mutation_index: float = number(5.0, "distribution index of polynomial mutation (η_m)")

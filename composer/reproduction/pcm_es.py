@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from composer import Batch, Reproduction, Run, papers, register
-from composer.blocks import MATE, controlled, count, switch, value_of
+from composer.blocks import BASE, MATE, controlled, count, switch, value_of
 from composer.kernels.compiling import inlined, kernel
 from composer.kernels.mating import of_child
 from composer.kernels.random import below, uniform
@@ -23,7 +23,7 @@ class PcmEs(Reproduction):
     """
 
     paper = papers.EMT_MOMIEA
-    steps_from = (MATE,)
+    steps_from, parent_columns = (MATE,), (BASE, MATE)
     precision: int = count(3, "the largest p (pcs)", most=15)
     crossover_rate: Any = controlled(0.9, "probability that the variable crosses (p_c)")
     crossover_index: float = crossover_index_field()

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -35,6 +35,7 @@ class Portfolio(Composite, Reproduction):
     Bits, categories, steps and permutations get moves of their own, which are shared out likewise.
     """
 
+    preset_parameters: ClassVar = {"pick": ("equal_share", "memory")}
     parts: tuple[Reproduction, ...] = parts("reproduction", ("jade", "sbx", "de"), "the operators")
     equal_share: float = probability(0.3, "share of the children that is dealt out equally")
     memory: float = number(20.0, "generations over which a success fades", least=1)
@@ -44,6 +45,10 @@ class Portfolio(Composite, Reproduction):
     @property
     def steps_from(self) -> tuple[int, ...]:  # type: ignore[override]
         return tuple(sorted({column for part in self.parts for column in part.steps_from}))
+
+    @property
+    def parent_columns(self) -> tuple[int, ...]:  # type: ignore[override]
+        return tuple(sorted({column for part in self.parts for column in part.parent_columns}))
 
     def start_parts(self, run: Run) -> Operators:
         return Operators(run, self)

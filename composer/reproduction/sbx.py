@@ -5,6 +5,7 @@ import numpy as np
 
 from composer import Batch, Reproduction, Run, papers, register
 from composer.blocks import (
+    BASE,
     MATE,
     choice,
     controlled,
@@ -43,7 +44,7 @@ class Sbx(Reproduction):
     """
 
     paper = papers.SBX
-    steps_from = (MATE,)
+    steps_from, parent_columns = (MATE,), (BASE, MATE)
     crossover_rate: Any = controlled(0.9, "probability that a pair crosses (p_c)")
     crossover_index: float = crossover_index_field()
     swap_uncrossed: bool = switch(False, "whether genes that do not cross come from either parent")

@@ -4,6 +4,7 @@ picks them; a, b and c are the donors.
 
 from typing import Any, ClassVar
 
+import attrs
 import numpy as np
 
 from composer import Batch, Run, Strategy, papers, register
@@ -37,6 +38,10 @@ class Current1(Strategy):
     paper = papers.MOEAD_DE
     steps_from: ClassVar[tuple[int, ...]] = (MATE, _A)
     terms: ClassVar[tuple[int, ...]] = (BASE, MATE, _A, BASE, BASE)
+
+    @property
+    def parent_columns(self) -> tuple[int, ...]:  # type: ignore[override]
+        return tuple(sorted({BASE, MATE, *self.terms}))
 
     def mutants(self, run: Run, state: Any, batch: Batch, factors: np.ndarray) -> np.ndarray:
         return _mutants(
@@ -118,6 +123,10 @@ class EqualShares(Composite, Strategy):
     def steps_from(self) -> tuple[int, ...]:  # type: ignore[override]
         return tuple(sorted({column for part in self.parts for column in part.steps_from}))
 
+    @property
+    def parent_columns(self) -> tuple[int, ...]:  # type: ignore[override]
+        return tuple(sorted({column for part in self.parts for column in part.parent_columns}))
+
     def start_parts(self, run: Run) -> Alternatives:
         return Alternatives(run, self, None)
 
@@ -135,6 +144,7 @@ class Portfolio(BySuccess, EqualShares):
     """One of several strategies, by their recent success on the task: `strategy=[A,B]`."""
 
     paper = papers.MOMFEA_SADE
+    preset_parameters: ClassVar = {"pick": tuple(attrs.fields_dict(BySuccess))}
     pick: Any = pick_field()
 
     def start_parts(self, run: Run) -> Alternatives:

@@ -2,8 +2,17 @@ from typing import Any
 
 import numpy as np
 
-from composer import Batch, Offspring, Population, Run, Selection, papers, register
-from composer.blocks import BySuccess, Composite, InnerStates, SuccessShares, count, number, parts
+from composer import Batch, ComposerError, Offspring, Population, Run, Selection, papers, register
+from composer.blocks import (
+    BySuccess,
+    Composite,
+    InnerStates,
+    SuccessShares,
+    count,
+    defines,
+    number,
+    parts,
+)
 from composer.selection.constraints import constraints_field
 
 
@@ -52,6 +61,14 @@ class Subpopulations(Composite, Selection):
     period: int = count(70, "a task's generations between deals")
     memory: float = number(30.0, "generations over which a success fades", least=1)
     constraints: Any = constraints_field()
+
+    def __attrs_post_init__(self) -> None:
+        own = [part for part in self.parts if getattr(part, "constraints", None) is not None]
+        if own and self.constraints is not None and defines(self.constraints, "relax"):
+            raise ComposerError(
+                "selection.constraints applies to all subpopulations, so their selections cannot "
+                "have constraints of their own. Set either it or theirs."
+            )
 
     def rule(self) -> BySuccess:
         return BySuccess(memory=self.memory, power=1, equal_share=0.1)

@@ -16,6 +16,8 @@ class Pipeline(InnerStates):
         self.swaps, self.redirects = (
             defines(self.insertion.part, hook) for hook in ("swap_parents", "redirect")
         )
+        if not (self.swaps or self.redirects):
+            raise ComposerError(f"{self.insertion.part!r} needs `swap_parents` or `redirect`.")
         self._maps = defines(self.mapping.part, "map")
         self._by_source = getattr(self.rate.part, "by_source", False)
         self._columns = tuple((how := self.insertion.part).columns(run))
@@ -87,12 +89,21 @@ class Pipeline(InnerStates):
             super().learn(run, batch)
 
 
+def _in_place(insertion: Any, returned: Any) -> None:
+    if returned is not None:
+        raise ComposerError(
+            f"{insertion.part!r} must change the batch, as batch.replace does, and return nothing."
+        )
+
+
 def _indices(values: Any, count: int, limit: int, maker: object, what: str) -> np.ndarray:
     """Kernels do not check their indices."""
     values = np.asarray(values)
     whole = values.shape == (count,) and values.dtype.kind in "iu"
     if not (whole and 0 <= values.min() <= values.max() < limit):
-        raise ComposerError(f"{maker!r} must return {count} whole numbers, a {what} for each.")
+        raise ComposerError(
+            f"{maker!r} must return {count} whole numbers from 0 to {limit - 1}, a {what} for each."
+        )
     return np.ascontiguousarray(values, np.int64)
 
 
@@ -130,11 +141,12 @@ class Composed(Composite, Transfer):
     def swap_parents(self, run: Run, state: Any, batch: Batch) -> None:
         if (parts := self.inner_states(run, state)).swaps:
             how = parts.insertion
-            how.part.swap_parents(run, how.state, batch, parts.migrants(run, batch))
+            _in_place(how, how.part.swap_parents(run, how.state, batch, parts.migrants(run, batch)))
 
     @forwarding
     def redirect(self, run: Run, state: Any, batch: Batch) -> None:
         if (parts := self.inner_states(run, state)).redirects:
             made = batch.notes.get(parts) if parts.swaps else None
             migrants = made[1] if made else parts.migrants(run, batch)
-            parts.insertion.part.redirect(run, parts.insertion.state, batch, migrants)
+            how = parts.insertion
+            _in_place(how, how.part.redirect(run, how.state, batch, migrants))

@@ -272,7 +272,7 @@ class KernelMap(Composed):
     """Migrants pass through a polynomial map, fitted on snapshots or on the current populations.
 
     Each task draws the two in proportion to their success so far. Every generation, a source's best
-    member also comes as it is.
+    member also comes as it is, unless the rate is 0.
     """
 
     paper = papers.MO_MTEA_PAE
@@ -291,7 +291,8 @@ class KernelMap(Composed):
         either = mapping.Portfolio(parts=maps, **_NO_FADING)
         when, best = rate.Periodic(period=self.period, migrants=self.migrants), members.Best
         one = _migration(rate.Periodic(period=1, migrants=1, first=0), best(among=1), None)
-        return _migration(when, best(among=self.migrants), either) | {"also": Composed(**one)}
+        also = Composed(**one | ({"rate": 0} if self.rate == 0 else {}))
+        return _migration(when, best(among=self.migrants), either) | {"also": also}
 
     def _also(self, hook: str, run: Run, state: Any, *batch: Batch) -> None:
         also = self.inner_states(run, state).also

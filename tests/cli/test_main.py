@@ -189,3 +189,24 @@ def test_a_terminal_shows_a_bar(command, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     assert "200/200 evaluations, 0:00:00 left" in command(QUICK).err
     assert "2/2 runs" in command(f"{SMALL} runs=2").err
+
+
+@pytest.mark.parametrize("key", ["transfer.mapping", "transfer/mapping"])
+def test_list_takes_the_key_of_an_inner_part(command, key):
+    assert "shift_scale" in command(f"list {key}").out
+
+
+def test_a_control_of_a_config_folder_serves_as_a_rate(command, workspace):
+    (workspace / "conf/control").mkdir(parents=True)
+    (workspace / "conf/control/fade.yaml").write_text("name: linear\nfirst: 0.8\n")
+    shown = command("list method=mm_de transfer.rate=fade --config-dir conf").out
+    assert "rate: linear (first=0.8)" in shown
+
+
+def test_lists_and_inner_parameters_can_be_crossed(command, workspace):
+    sweep = "transfer.mapping=[none,linear],[none,subspace] transfer.rate.period=2,3"
+    command(f"-m method=emea {sweep} evaluations=100 population=10 output=out")
+    command("-m method=nsga2 evaluations=100 population=10 output=out")
+    command("report out --crossed transfer.mapping,transfer.rate.period")
+    picture = (workspace / "out/report/figures/heat-map.svg").read_text()
+    assert all(label in picture for label in ("[none,linear]", "[none,subspace]", "(absent)"))

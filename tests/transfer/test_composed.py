@@ -172,8 +172,9 @@ def test_a_stand_in_takes_its_members_place_in_every_family():
     before = (batch := planned(run, range(5))).parents.copy()
     hook(run, "transfer", "swap_parents", batch)
     [member], [migrant] = set(before[batch.parents >= 5]), set(batch.parents[batch.parents >= 5])
-    assert (batch.parents == np.where(before == member, migrant, before)).all()
-    assert (batch.transferred == (before == member).any(axis=1)).all()
+    stood_in = (before == member) & (np.arange(5) < 2)  # SBX reads only the base and the mate.
+    assert (batch.parents == np.where(stood_in, migrant, before)).all()
+    assert (batch.transferred == stood_in.any(axis=1)).all()
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def swapped(run, times=6000):
 
 
 def test_one_of_four_parents_is_a_mapped_member_or_the_foreign_centre():
-    run = started(SEGMENTS, PLACES, transfer=Manifold(**EXACT))
+    run = started(SEGMENTS, PLACES, transfer=Manifold(**EXACT), reproduction="jade")
     batch = swapped(run)
     lent = batch.parents >= 8
     assert (lent.sum(axis=1) == batch.transferred).all()

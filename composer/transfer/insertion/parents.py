@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 
 from composer import Batch, Insertion, Migrants, Run, papers, register
-from composer.blocks import ALL_PARENTS, BASE, kernel
+from composer.blocks import ALL_PARENTS, BASE, MATE, credit, kernel
 from composer.kernels.random import below, uniform
 
 
 @register("transfer.insertion", "mate")
 class Mate(Insertion):
-    """The migrant is the child's mate."""
+    """The migrant is the child's mate, or the last parent that a reproduction without one reads."""
+
+    def columns(self, run: Run) -> tuple[int, ...]:
+        return (MATE,) if MATE in run.parent_columns else run.parent_columns[-1:]
 
     def swap_parents(self, run: Run, state: Any, batch: Batch, migrants: Migrants) -> None:
         _put(batch.parents, migrants.children, migrants.columns, migrants.rows)
@@ -84,8 +87,12 @@ class AnyParent(Insertion):
 
     paper = papers.MMTO_ETA
 
-    def swap_parents(self, run: Run, state: None, batch: Batch, migrants: Migrants) -> None:
-        _among_four(run.stream, batch.parents, batch.rival, migrants.children, migrants.rows)
+    def start(self, run: Run) -> np.ndarray:
+        """Those of the four that the reproduction reads."""
+        return np.array([column for column in run.parent_columns if column < 4] or [4])
+
+    def swap_parents(self, run: Run, state: Any, batch: Batch, migrants: Migrants) -> None:
+        _among_four(run.stream, batch.parents, batch.rival, migrants.children, migrants.rows, state)
 
 
 @kernel
@@ -95,11 +102,12 @@ def _among_four(
     rival: np.ndarray,
     children: np.ndarray,
     rows: np.ndarray,
+    columns: np.ndarray,
 ) -> None:
     for i, child in enumerate(children):
         for column in range(3, -1, -1):
             parents[child, column] = parents[child, column - 1] if column else rival[child]
-        parents[child, below(stream, 4)] = rows[i]
+        parents[child, columns[below(stream, len(columns))]] = rows[i]
 
 
 @register("transfer.insertion", "stand_in")
@@ -116,7 +124,7 @@ class StandIn(Insertion):
         if len(migrants):
             standing_in = np.full(len(run.genes), -1)
             standing_in[batch.rival[migrants.children]] = np.arange(len(migrants))
-            children, columns = np.nonzero((which := standing_in[batch.parents]) >= 0)
-            batch.parents[children, columns] = migrants.rows[which[children, columns]]
-            batch.transferred[children] = True
-            batch.source[children] = migrants.sources[which[children, columns]]
+            read = np.array(run.parent_columns)
+            children, places = np.nonzero((which := standing_in[batch.parents[:, read]]) >= 0)
+            batch.parents[children, read[places]] = migrants.rows[which[children, places]]
+            credit(batch, children, migrants.sources[which[children, places]])

@@ -1,5 +1,6 @@
-from typing import Any
+from typing import Any, ClassVar
 
+import attrs
 import numpy as np
 
 from composer import Batch, Mapping, Migrants, Run, register
@@ -36,6 +37,7 @@ class Mappings(Alternatives):
 class Portfolio(BySuccess, Composite, Mapping):
     """One of several mappings, by their recent success between the two tasks: `mapping=[A,B]`."""
 
+    preset_parameters: ClassVar = {"pick": tuple(attrs.fields_dict(BySuccess))}
     parts: tuple[Mapping, ...] = parts("transfer.mapping", ("none", "shift_scale"), "the mappings")
     pick: Any = pick_field()
 

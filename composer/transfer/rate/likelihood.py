@@ -43,7 +43,7 @@ class Likelihood(Rate):
             self._refit(run, state)
         state.until_refit -= len(batch)
         noise = run.rng.normal(0, self.noise, len(batch))
-        return state.rates[batch.task, batch.migrants.partners] + noise
+        return np.minimum(state.rates[batch.task, batch.migrants.partners] + noise, 1)
 
     def _refit(self, run: Run, state: Likeness) -> None:
         farthest = run.task_count // 2
