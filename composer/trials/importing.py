@@ -16,8 +16,8 @@ from composer.errors import ComposerError
 from composer.files import Table
 from composer.files.tables import name_key
 from composer.trials import codec, translation
-from composer.trials.table import ABANDONED, DONE, FAILED, OPEN, STATES, Record, numbered
-from composer.trials.tabular import points_in, split_by_task, table_of, tabled
+from composer.trials.table import ABANDONED, DONE, FAILED, OPEN, STATES, Record, listed, numbered
+from composer.trials.tabular import NanCell, points_in, split_by_task, table_of, tabled
 
 _FAILURES = {"failed", "fail", "failure", "error", "nan", "inf", "-inf", "#n/a", "n/a", "na"}
 _BLANKS = {"", "none", "<na>", ABANDONED}
@@ -158,16 +158,34 @@ def _own_column(task: Any, table: Table, title: str) -> int | None:
 
 def _states(task: Any, table: Table) -> list[str] | None:
     """Each row's state, if the table is an export of trials."""
-    column = _own_column(task, table, "state")
-    if column is None or _own_column(task, table, "trial") is None:
+    trial, state, origin = (_own_column(task, table, t) for t in ("trial", "state", "origin"))
+    if trial is None or state is None or origin is None:
         return None
-    states = [name_key(row[column]) for row in table.rows]
-    return states if set(states) <= {*STATES, ""} else None
+    states = [name_key(row[state]) for row in table.rows]
+    is_ours = any(name_key(row[origin]) in ("asked", "added") for row in table.rows)
+    return states if is_ours and set(states) <= {*STATES, ""} else None
+
+
+def _with_nan_as_failure(task: Any, table: Table) -> Table:
+    """Only an export has a state to tell a failure from a value that was not measured."""
+    rows = [["nan" if isinstance(cell, NanCell) else cell for cell in row] for row in table.rows]
+    columns = _objective_columns(task, spelt := attrs.evolve(table, rows=rows))
+    pairs = zip(table.lines, table.rows, strict=True)
+    lines = [line for line, row in pairs if all(isinstance(row[c], NanCell) for c in columns)]
+    if lines and table.path == "the frame":  # pandas reads an empty cell as NaN.
+        warnings.warn(
+            f"{task.label}: {len(lines)} known row(s) of the frame ({listed('line', lines)}) count "
+            "as failed, since their objectives are NaN. Drop any that were never run.",
+            stacklevel=6,
+        )
+    return spelt
 
 
 def _records(task: Any, table: Table) -> list[Record]:
     """A row without any result is an open trial, and its settings are not read."""
-    objectives, states = _objective_columns(task, table), _states(task, table)
+    given, states = table, _states(task, table)
+    table = table if states else _with_nan_as_failure(task, table)
+    objectives = _objective_columns(task, table)
     limits = {
         role: columns
         for role, stem in zip(translation.ROLES, ("constraint", "equality"), strict=True)
@@ -191,13 +209,15 @@ def _records(task: Any, table: Table) -> list[Record]:
                 values["violation"] = _values(table, row, columns).clip(0)[0]
             else:
                 values |= {role: _values(table, row, each) for role, each in limits.items()}
-        if state == ABANDONED or not (failed or np.isfinite(values["f"]).any()):
-            if state not in (OPEN, ABANDONED):
-                records.append(Record(line, 0, np.zeros(len(task.box.names))))
+        is_empty = state != FAILED and all(name_key(cells[c]) in _BLANKS for c in objectives)
+        if is_empty or state == ABANDONED:
+            if not (is_empty and state in (OPEN, ABANDONED)):
+                blank = np.zeros(len(task.box.names))
+                records.append(Record(line, 0, blank, OPEN if is_empty else ABANDONED))
             continue
         values["extras"] = {name: _literal(cells[c]) for name, c in extras.items() if cells[c]}
         measured.append((row, Record(line, 0, np.empty(0), FAILED if failed else DONE, **values)))
-    rows, lines = [table.rows[row] for row, _ in measured], [r.number for _, r in measured]
+    rows, lines = [given.rows[row] for row, _ in measured], [r.number for _, r in measured]
     kept = attrs.evolve(table, rows=rows, lines=lines)
     x: Any = points_in(task, kept) if measured else np.empty((0, 0))
     return records + [each._replace(x=row) for (_, each), row in zip(measured, x, strict=True)]

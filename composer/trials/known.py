@@ -12,7 +12,7 @@ from composer.execution import calling
 from composer.files.tables import name_key
 from composer.trials import translation
 from composer.trials.importing import Import, imported, is_whole_source
-from composer.trials.table import FAILED, Record, listed
+from composer.trials.table import ABANDONED, FAILED, Record, listed
 
 
 @attrs.frozen(eq=False)
@@ -103,9 +103,13 @@ def warn_of_unclaimed(tasks: Sequence[Any], names: Sequence[str]) -> None:
 
 
 def _sort_out(task: Any, found: Import, usable: list[Record], auxiliary: list[Record]) -> None:
-    empty, outside, lacking = [], [], []
+    empty, outside, lacking, overruled = [], [], [], []
     for record in found.records:
-        if record.f is None and record.state != FAILED:
+        if record.state == FAILED and translation.is_complete(task, record):
+            overruled.append(record)
+        if record.state == ABANDONED:
+            overruled.append(record)
+        elif record.f is None and record.state != FAILED:
             empty.append(record)
         elif record.number in found.outside:
             outside.append(record)
@@ -129,6 +133,11 @@ def _sort_out(task: Any, found: Import, usable: list[Record], auxiliary: list[Re
         (empty, "are left out, since they have no objectives."),
         (outside, f"at most teach a model, since they lie outside the task: {first}"),
         (lacking, "only teach a model, since they lack a value."),
+        (
+            overruled,
+            "have results that are not used, since their state is failed or abandoned. To use "
+            "them, make it done.",
+        ),
     ):
         if records:
             places = listed(found.noun, [record.number for record in records])

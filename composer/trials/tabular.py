@@ -18,6 +18,10 @@ from composer.model.box import Box, Place
 _READ_AS_MISSING = {"", "none", "na", "n/a", "#n/a", "<na>", "nan", "null"}  # By pandas.
 
 
+class NanCell(str):
+    """Reads as an empty cell, but among results it may mean a failure."""
+
+
 def words_of(tasks: Sequence[Any]) -> list[str]:
     """The names and labels that a table for these tasks may hold."""
     words = []
@@ -40,14 +44,17 @@ def tabled(source: Any, tasks: Sequence[Any] = ()) -> Any:
 
 
 def table_of(label: str, header: Any, rows: Any) -> Table:
-    cells = [[str(_plain(cell)) for cell in row] for row in rows]
+    cells = [list(map(_text, row)) for row in rows]
     return Table(label, list(map(str, header)), cells, list(range(1, len(cells) + 1)), ".")
 
 
+def _text(cell: Any) -> str:
+    text = str(_plain(cell))
+    return NanCell() if text == "nan" and not isinstance(cell, str) else text
+
+
 def _plain(cell: Any) -> Any:
-    """An array as nested lists, whose text has every entry and every digit. NaN is no value."""
-    if isinstance(cell, float | np.floating) and np.isnan(cell):
-        return ""
+    """An array as nested lists, whose text has every entry and every digit."""
     if isinstance(cell, np.ndarray):
         cell = cell.tolist()
     if isinstance(cell, list):

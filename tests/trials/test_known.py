@@ -166,10 +166,53 @@ def test_on_a_log_scale_rounding_is_relative():
     assert known.x.tolist() == [[1e-12], [1e-3]]
 
 
-def test_an_empty_cell_of_a_frame_is_no_failure():
-    rows = {"width": [1, 2, 3], "wood": "oak", "cost": [1, None, 3], "load": [1, None, None]}
+GAPS = {"width": [1, 2, 3], "wood": "oak", "cost": [1, None, 3], "load": [1, None, None]}
+EXPORTED = {"trial": [1, 2, 3], "state": "done", "origin": "asked"}
+
+
+@pytest.mark.parametrize("form", ["frame", "list", "records"])
+@pytest.mark.parametrize("own", [{}, {"trial": [1, 2, 3], "state": "done"}])
+def test_nan_among_the_objectives_is_a_failure(form, own):
+    frame = pd.DataFrame(GAPS | own)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        known = task(known=frame if form == "frame" else frame.to_dict(form)).known
+    np.testing.assert_equal(known.f, [[1, 1], [np.nan, np.nan], [3, np.nan]])
+    assert known.auxiliary is None
+    assert ["(line 2) count as failed" in str(w.message) for w in caught] == [True] * (
+        form == "frame"
+    )
+
+
+@pytest.mark.parametrize("column", ["constraint1", "violation"])
+def test_nan_as_a_constraint_is_a_failure(column):
+    known = pd.DataFrame(ROWS | {column: [np.nan, 0]})
+    np.testing.assert_equal(
+        task(known=known, constraints=lambda x: -1).known.violation, [np.nan, 0]
+    )
+
+
+def test_a_known_failure_is_not_paid_for_again():
+    paid = []
+    known = {"n": [1, 2, 3], "f1": [np.nan, 2, 3], "f2": [np.nan, np.nan, -3]}
+    problem = Task(
+        lambda x: paid.append(x["n"]) or (x["n"], -x["n"]),
+        variables=[composer.Integer("n", 1, 6)],
+        known=known,
+    )
+    minimize(problem, "frugal", evaluations=6)
+    assert sorted(paid) == [4, 5, 6]
+
+
+def test_results_that_an_exports_state_overrules_are_named():
+    states = {"state": ["done", "failed", "abandoned"], "cost": 1, "load": 2}
+    with pytest.warns(UserWarning, match=r"\(lines 2-3\) have results that are not used"):
+        known = task(known=pd.DataFrame(GAPS | EXPORTED | states)).known
+    np.testing.assert_equal(known.violation, [0, np.nan])
+
+
+def test_an_empty_cell_of_an_export_is_no_failure():
     with pytest.warns(UserWarning) as caught:
-        known = task(known=pd.DataFrame(rows)).known
+        known = task(known=pd.DataFrame(GAPS | EXPORTED)).known
     assert "(line 2) are left out" in str(caught[0].message)
     assert "(line 3) only teach a model" in str(caught[1].message)
     np.testing.assert_equal([known.f, known.auxiliary.f], [[[1, 1]], [[3, np.nan]]])
