@@ -110,6 +110,7 @@ def _record(session: Session, asked: list[Record], outcome: Outcome) -> None:
                 raised=told.raised,
                 draws=outcome.draws,
                 added=record.added,
+                named=told.named,
             )
         )
     store.write(records)

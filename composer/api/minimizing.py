@@ -102,4 +102,7 @@ def minimize(
             closing(Session(setup, store, caller.stop, callback)) as session,
             caller,
         ):
-            return journalled.solve(session, caller)
+            try:
+                return journalled.solve(session, caller)
+            finally:
+                store.mend()

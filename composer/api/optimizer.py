@@ -80,7 +80,12 @@ class Optimizer:
 
     def close(self) -> None:
         """Let other processes take the open trials. An optimizer that is dropped does so too."""
-        self._finalizer()
+        try:
+            # Not in the finalizer, which may run after the file was deleted to start anew.
+            if self._finalizer.alive:
+                self._store.mend()
+        finally:
+            self._finalizer()
 
     @property
     def problem(self) -> Problem:

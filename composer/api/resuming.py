@@ -15,7 +15,7 @@ from composer.evaluation.keys import code_digests
 from composer.evaluation.recheck import StoredPoint, recheck
 from composer.trials import translation
 from composer.trials.store import TrialStore
-from composer.trials.table import ABANDONED, DONE
+from composer.trials.table import ABANDONED, DONE, Record
 
 
 @contextmanager
@@ -77,8 +77,18 @@ def _check_code(store: TrialStore, unseen: list[str], may_call: bool, check: boo
     if changed and (check is False or not may_call):
         test = "leave recheck out to test them, or " * may_call
         raise ComposerError(f"{other} Undo that. If the stored values still hold, {test}{vouch}")
-    for index in told if check else changed:
-        if change := _changed_value(store, index):
+    results = {index: _results(store, index) for index in (told if check else changed)}
+    testable = {index: [r for r in results[index] if _is_testable(store, r)] for index in results}
+    for index in changed:
+        if results[index] and not testable[index]:
+            raise ComposerError(
+                f"{other} No trial of {problem.task_names[index]!r} can be evaluated again to test "
+                "that, since none fits its present variables and objectives.\nGo on once with the "
+                "earlier ones, or start another journal. To keep the stored values untested, "
+                f"{vouch}"
+            )
+    for index, records in testable.items():
+        if change := _changed_value(store, index, records):
             raise ComposerError(
                 f"{other} {change}\nUndo that, or start another journal. To keep the stored "
                 f"values all the same, {vouch}"
@@ -87,14 +97,23 @@ def _check_code(store: TrialStore, unseen: list[str], may_call: bool, check: boo
                 "Undo what has changed, or start another journal."
             )
     unseen = [*unseen, *(overlooked or () if unknown else ())]
-    if changed and check is None:
+    tested = [repr(problem.task_names[index]) for index in changed if testable[index]]
+    untested = [repr(problem.task_names[index]) for index in changed if not testable[index]]
+    if tested and check is None:
         warnings.warn(
-            f"The code of {names} has changed since the journal {path} was written. Its values are "
-            "used, since up to two points per task were evaluated again and still have theirs. If "
-            "the change matters elsewhere in the space, start another journal.",
+            f"The code of {', '.join(tested)} has changed since the journal {path} was written. "
+            "Its values are used, since up to two points per task were evaluated again and still "
+            "have theirs. If the change matters elsewhere in the space, start another journal.",
             stacklevel=5,
         )
-    elif unseen and told and check is None:
+    if untested:
+        warnings.warn(
+            f"The code of {', '.join(untested)} has changed since the journal {path} was written. "
+            "Its trials stand untested, since none is a result of a function that this run calls. "
+            "If the change matters to them, start another journal.",
+            stacklevel=5,
+        )
+    if unseen and told and not changed and check is None:
         warnings.warn(
             f"The journal {path} cannot tell whether these have changed since it was written: "
             f"{', '.join(unseen)}. Its values are used as they are. Set recheck to true to test "
@@ -112,7 +131,11 @@ def _has_changed(store: TrialStore, index: int) -> bool | None:
     names = {layout.name for layout in layouts if store.task_of(layout) == index}
     names.add(name := store.problem.task_names[index])
     noted = [code[each] for code in store.contents.code for each in names if each in code]
-    for part, digest in store.code[name].items():
+    parts = dict(store.code[name])
+    if all(r.named for r in store.records.values() if r.task == index and r.f is not None):
+        for objective in store.problem.tasks[index].objective_names or ():
+            parts.pop(f"place of {objective}", None)
+    for part, digest in parts.items():
         if (digests := {each[part] for each in noted if part in each}) and digest not in digests:
             return True
     if noted:
@@ -122,22 +145,34 @@ def _has_changed(store: TrialStore, index: int) -> bool | None:
     return None if has_code or not all(layout.variables for layout in layouts) else False
 
 
-def _changed_value(store: TrialStore, index: int) -> str | None:
-    """What no longer holds of a task's first and last result."""
+def _results(store: TrialStore, index: int) -> list[Record]:
+    """The trials whose values should be those of the task's function."""
+    if (task := store.problem.tasks[index]).function is None or task.source_only:
+        return []
+    records = (record for _, record in sorted(store.records.items()) if record.task == index)
+    return [record for record in records if record.state == DONE and not record.added]
+
+
+def _is_testable(store: TrialStore, record: Record) -> bool:
+    has_objective = record.f is not None and bool(np.isfinite(record.f).any())
+    return has_objective and record.number not in store.outside
+
+
+def _changed_value(store: TrialStore, index: int, records: list[Record]) -> str | None:
+    """What no longer holds of the first and the last of a task's results."""
     task, name = store.problem.tasks[index], store.problem.task_names[index]
-    results = [
-        (record, record.f)
-        for number, record in sorted(store.records.items())
-        if record.task == index and record.state == DONE and number not in store.outside
-        if record.f is not None and not record.added
-    ]
-    if not results or task.function is None or task.source_only:
+    results = [(record, record.f) for record in records if record.f is not None]
+    if not results:
         return None
     scale = np.median(np.nan_to_num(np.abs([f for _, f in results])), axis=0)
     points = []
     for record, f in results[:1] + results[1:][-1:]:
         excess = translation.violation_of(task, record)[0]
-        unmeasured = excess is None and (task.constraints or task.equalities)
+        unmeasured = record.violation is None and any(
+            getattr(task, role) is not None and getattr(record, role) is None
+            for role in translation.ROLES
+        )
         violation = np.nan if unmeasured else 0.0 if excess is None else excess[0]
-        points.append(StoredPoint(record.x, f, violation, scale))
+        limits = record.constraints, record.equalities
+        points.append(StoredPoint(record.x, f, violation, scale, *limits))
     return recheck(f"Task {name!r}", task, points).change

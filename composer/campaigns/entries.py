@@ -36,6 +36,7 @@ class Entry:
     number: its trial's, or None for an experiment of the user's own.
     cells: by kind of value, each result: NaN where it says `failed`, and None where it is empty.
     changes: the settings that differ from those of the trial by more than their rounding.
+    fault: why an experiment of the user's own could not be a new one. It may be an earlier one.
     """
 
     number: int | None
@@ -46,6 +47,7 @@ class Entry:
     cells: dict[str, list[float | None]]
     abandoned: bool
     changes: list[str]
+    fault: str | None = None
 
     @property
     def failed(self) -> bool:
@@ -67,7 +69,7 @@ class Entry:
                 new[~np.isnan(old)] = np.nan
             values[name] = None if np.isnan(new).all() else new
         raised = "It was told as failed." if self.failed else None
-        return Told(**values, failed=self.failed, raised=raised)
+        return Told(**values, failed=self.failed, raised=raised, named=True)
 
     def conflict(self, record: Record, strictly: bool) -> str | None:
         """How the trial was told before, if this row says otherwise."""
@@ -137,9 +139,9 @@ class _Sheet:
         settings = [place for t in columns.variables if (place := self._places[t]) is not None]
         self._numbers = Numbers(table, settings + self._results)
         header = enumerate(table.header or ())
-        self._others = [
-            title for place, title in header if title and place not in self._places.values()
-        ]
+        self._others = {
+            place: title for place, title in header if title and place not in self._places.values()
+        }
 
     def _cell(self, row: int, title: str) -> str:
         place = self._places[title]
@@ -156,6 +158,23 @@ class _Sheet:
         """Beside a column that we do not know, it may have been renamed."""
         return self._places[title] is None and not self._others
 
+    def _came_later(self, row: int, title: str, record: Record) -> bool:
+        """Whether the sheet may be older than a result, rather than have it under another name."""
+        store = self._reading.store
+        if title not in self._columns.objectives:  # No layout notes the constraints.
+            return not any(readings(self._table.rows[row][place]) for place in self._others)
+        written = store.table.records.get(record.number)
+        earlier = [
+            layout.objectives or ()
+            for key, layout in store.table.layouts.items()
+            if (key == written.task if written else store.task_of(layout) == record.task)
+        ]
+        others = set(map(name_key, self._others.values()))
+        return any(
+            names and title not in names and others.isdisjoint(map(name_key, names))
+            for names in earlier
+        )
+
     def entry(self, row: int) -> Iterator[Entry]:
         """The row's entry, if it has been filled in."""
         where = f"{self._table.path}, line {self._table.lines[row]}"
@@ -169,7 +188,13 @@ class _Sheet:
                 f"{self._columns.campaign_id}. Name the right folder with output=FOLDER."
             )
         store = self._reading.store
-        if number and number - 1 in store.table.records and number - 1 not in store.records:
+        gone = {name_key(t.name) for t in store.table.layouts.values() if store.task_of(t) is None}
+        gone -= set(map(name_key, store.problem.task_names))
+        if (
+            name_key(self._cell(row, self._columns.task)) in gone
+            if number is None
+            else number - 1 in store.table.records and number - 1 not in store.records
+        ):
             self._reading.remarks.append(f"{where} is left out: the problem lacks its task.")
             return
         record = self._new(row, where) if number is None else self._trial(row, where, number)
@@ -177,14 +202,17 @@ class _Sheet:
         groups = {"f": objectives_of(task), **self._columns.constraints(task)}
         words = {name_key(self._cell(row, title)) for group in groups.values() for title in group}
         for title in (title for group in groups.values() for title in group):
-            if not (self._is_deleted(title) or record.is_told or record.has_values):
+            may_lack = self._is_deleted(title) or record.is_told or record.has_values
+            if self._places[title] is None and not (
+                may_lack or self._came_later(row, title, record)
+            ):
                 self._place(title)
         if words == {""}:
             return
         cells = {name: [self._result(row, t) for t in group] for name, group in groups.items()}
         if (abandoned := bool(words & _ABANDONED)) and words - _ABANDONED - {""}:
             raise ComposerError(f"{where} has results, but says `{ABANDONED}`. Keep one of them.")
-        x, changes = self._settings(row, where, task, record)
+        x, changes, fault = self._settings(row, where, task, record)
         yield Entry(
             number=None if number is None else record.number,
             task=record.task,
@@ -193,7 +221,8 @@ class _Sheet:
             x=x,
             cells=cells,
             abandoned=abandoned,
-            changes=[] if number is None else changes,
+            changes=changes,
+            fault=fault,
         )
 
     def _is_own_experiment(self, row: int, where: str) -> bool:
@@ -253,24 +282,33 @@ class _Sheet:
 
     def _settings(
         self, row: int, where: str, task: Task, record: Record
-    ) -> tuple[np.ndarray, list[str]]:
-        """The point that was really run, and how it differs from the trial's."""
-        x, changed, asked, is_new = (
-            record.x.copy(),
-            [],
-            settings_of(task, record.x),
-            record.number < 0,
-        )
+    ) -> tuple[np.ndarray, list[str], str | None]:
+        """The point that was really run, how it differs from the trial's, and its `fault`."""
+        x, asked, is_new = record.x.copy(), settings_of(task, record.x), record.number < 0
+        changed: list[int] = []
+        fault = None
         for index, (name, labels) in enumerate(
             zip(task.variable_names, task.categories, strict=True)
         ):
             came_later = self._places[name] is None and not np.isnan(task.assumed_row[index])
             if not is_new and (self._is_deleted(name) or came_later or asked[index] is None):
                 continue
+            is_blank = came_later or not (labels or self._cell(row, name))
+            if is_new and is_blank and not np.isnan(assumed := task.assumed_row[index]):
+                x[index] = assumed
+                fault = f"{where}: write the experiment's setting in a column {name!r}."
+                continue
             place, before = self._place(name), float(record.x[index])
             if labels:
-                if is_new or self._cell(row, name) != str(asked[index]):
-                    x[index] = self._category(row, place, labels)
+                try:
+                    if is_new or self._cell(row, name) != str(asked[index]):
+                        x[index] = self._category(row, place, labels)
+                except ComposerError as error:
+                    if not is_new:
+                        raise
+                    fault = str(error)
+                    if not self._cell(row, name):
+                        x[index] = task.assumed_row[index]
                 changed += [index] * int(x[index] != before)
             elif (number := self._numbers.at(row, place, before)) is None:
                 raise ComposerError(
@@ -291,13 +329,15 @@ class _Sheet:
                 changed += [index] * (not rounded)
         exact, faults = points.fitted(task.box, x[None])
         if faults and changed:
-            raise ComposerError(
-                f"{where}: {faults[0]} If that was really run, allow it in the problem file."
-            )
+            fix = "If that was really run, allow it in the problem file."
+            fault = fault or f"{where}: {faults[0]} {fix}"
+        if is_new:
+            return exact[0], [], fault
+        if fault:
+            raise ComposerError(fault)
         ran = settings_of(task, x := record.x if faults else exact[0])
-        return x, [
-            f"{task.variable_names[i]} = {_short(ran[i])}, not {_short(asked[i])}" for i in changed
-        ]
+        names = task.variable_names
+        return x, [f"{names[i]} = {_short(ran[i])}, not {_short(asked[i])}" for i in changed], None
 
     def _category(self, row: int, place: int, labels: Any) -> int:
         mark = "," if "," in self._table.rows[row][place] else "."

@@ -16,12 +16,17 @@ _DEVIATIONS = 20
 
 
 class StoredPoint(NamedTuple):
-    """`scale` is the size of each objective elsewhere, against which rounding errors are judged."""
+    """`scale` is the size of each objective elsewhere, against which rounding errors are judged.
+
+    The constraints' own values are compared too, where they were stored.
+    """
 
     x: np.ndarray
     f: np.ndarray
     violation: float
     scale: np.ndarray
+    constraints: np.ndarray | None = None
+    equalities: np.ndarray | None = None
 
 
 class Finding(NamedTuple):
@@ -50,14 +55,23 @@ def checked_option(value: object) -> bool | None:
 
 
 def _recheck_point(label: str, task: Task, point: StoredPoint, before: int) -> Finding:
-    x, stored = point.x[None], np.append(point.f, point.violation)
-    scale = np.append(1e-12 * point.scale, 1e-9)
+    limits = _joined(point.constraints, point.equalities)
+    x, stored = point.x[None], _joined(point.f, point.violation, limits)
+    scale = _joined(1e-12 * point.scale, np.full(1 + len(limits), 1e-9))
     fresh: list[np.ndarray] = []
     noisy = False
     for calls in range(1, _MOST_CALLS + 1):
         outcome = call(task, x, CallContext(number=before + calls))
-        if not np.isfinite(values := _values(outcome)).all():
+        new_limits = _limits(outcome, point)
+        violation = 0.0 if outcome.violation is None else outcome.violation
+        if not np.isfinite(values := _joined(outcome.objectives, violation, new_limits)).all():
             continue  # It may fail now and then.
+        if len(new_limits) != len(limits):
+            change = (
+                f"{label} gave {len(limits)} constraint value(s) for x = {shown_point(task, x)}, "
+                f"but now gives {len(new_limits)}. So a stored trial may seem feasible and not be."
+            )
+            return Finding(calls, False, change)
         fresh.append(values)
         if values.shape != stored.shape or fresh[0].shape != stored.shape:
             break
@@ -74,14 +88,23 @@ def _recheck_point(label: str, task: Task, point: StoredPoint, before: int) -> F
     if not fresh:
         failure = explain(label, task, x, outcome)
         return Finding(calls, False, f"A point that had values now fails. {failure}")
-    now = _text(np.mean(fresh, axis=0) if noisy else fresh[-1])
+    now = _text(np.mean(fresh, axis=0) if noisy else fresh[-1], len(limits))
     how = f"on average over {len(fresh)} calls, far beyond its noise" if noisy else "every time"
-    was = f"{label} gave {_text(stored)} for x = {shown_point(task, x)}"
+    was = f"{label} gave {_text(stored, len(limits))} for x = {shown_point(task, x)}"
     return Finding(calls, noisy, f"{was}, but now gives {now} {how}.")
 
 
-def _values(outcome: Outcome) -> np.ndarray:
-    return np.append(outcome.objectives, 0.0 if outcome.violation is None else outcome.violation)
+def _joined(*parts: np.ndarray | float | None) -> np.ndarray:
+    return np.concatenate([[], *(np.ravel(part) for part in parts if part is not None)])
+
+
+def _limits(outcome: Outcome, point: StoredPoint) -> np.ndarray:
+    """The values of those kinds of constraint that the point has."""
+    both, equalities = _joined(outcome.constraints), _joined(outcome.equalities)
+    return _joined(
+        None if point.constraints is None else both[: len(both) - 2 * len(equalities)],
+        None if point.equalities is None else equalities,
+    )
 
 
 def _agree(a: np.ndarray, b: np.ndarray, slack: np.ndarray) -> np.ndarray:
@@ -91,6 +114,9 @@ def _agree(a: np.ndarray, b: np.ndarray, slack: np.ndarray) -> np.ndarray:
         return np.abs(a - b) <= np.where(is_single, 1e-5, 1e-9) * np.abs(b) + slack
 
 
-def _text(values: np.ndarray) -> str:
-    objectives = ", ".join(f"{value:.10g}" for value in values[:-1])
-    return f"({objectives})" + (f" with a violation of {values[-1]:.3g}" if values[-1] else "")
+def _text(values: np.ndarray, limits: int) -> str:
+    texts, end = [f"{value:.10g}" for value in values], len(values) - limits - 1
+    objectives = f"({', '.join(texts[:end])})"
+    if limits:
+        return f"{objectives} with the constraint values ({', '.join(texts[end + 1 :])})"
+    return objectives + (f" with a violation of {values[end]:.3g}" if values[end] else "")

@@ -11,6 +11,7 @@ from composer.execution.returns import (
     UnusableReturnError,
     batch_values,
     extra_values,
+    has_names,
     point_values,
     stack_rows,
 )
@@ -41,6 +42,7 @@ class Outcome(NamedTuple):
     extras: each row's other values by name.
     draws: marks that differ between calls if the function draws random numbers of its own.
     equalities: each row's values of those, as they were returned.
+    named: whether the objectives came by name, so that their order did not matter.
     """
 
     objectives: np.ndarray
@@ -52,6 +54,7 @@ class Outcome(NamedTuple):
     extras: list[dict[str, Any]] | None = None
     draws: tuple[int, ...] = ()
     equalities: np.ndarray | None = None
+    named: bool = False
 
 
 class CallContext(NamedTuple):
@@ -93,8 +96,9 @@ def outcome_of(task: Callee, x: np.ndarray, context: CallContext, told: Any = _U
         value = parts.pop(0)
         objectives = _objectives(task, value, len(x))
         extras = extra_values(value, task.objective_names, len(x) if task.vectorized else None)
+        named = task.objective_names is not None and has_names(value, task.objective_names)
         if task.constraints is None and task.equalities is None:
-            return Outcome(objectives, extras=extras)
+            return Outcome(objectives, extras=extras, named=named)
         values = {}
         for source in ("constraints", "equalities"):
             if (function := getattr(task, source)) is not None:
@@ -102,7 +106,9 @@ def outcome_of(task: Callee, x: np.ndarray, context: CallContext, told: Any = _U
                 values[source] = _constraint_values(task, value, len(x))
         violation, constraints = violation_of(task.tolerance, **values)
         equalities = values.get("equalities")
-        return Outcome(objectives, violation, None, None, None, constraints, extras, (), equalities)
+        return Outcome(
+            objectives, violation, None, None, None, constraints, extras, (), equalities, named
+        )
     except (Exception, SystemExit) as error:
         return _failed_by(error, source, len(x))
 

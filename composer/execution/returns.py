@@ -90,6 +90,13 @@ def extra_values(
     ]
 
 
+def has_names(value: Any, names: Sequence[str]) -> bool:
+    """Whether a value, or each row of a list, gives the objectives by name."""
+    if isinstance(value, list):
+        return all(row is None or has_names(row, names) for row in value)
+    return hasattr(value, "keys") and set(names) <= set(value.keys())
+
+
 def _storable(value: Any) -> Any:
     """A copy made of numbers, text, lists and dictionaries. Anything else becomes its text."""
     if hasattr(value, "tolist"):

@@ -16,7 +16,7 @@ from composer.trials.table import STATES, VALUES, Layout, Record, TrialTable, li
 VERSION = 3
 FORMAT = "composer-journal"
 HEADER = json.dumps({"format": FORMAT, "version": VERSION}).encode() + b"\n"
-_PLAIN = ("violation", "extras", "raised", "draws", "added", "owner")
+_PLAIN = ("violation", "extras", "raised", "draws", "added", "owner", "named")
 
 Code = dict[str, dict[str, str]]
 """By task name, a digest for each part that decides its values."""

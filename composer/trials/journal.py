@@ -94,6 +94,16 @@ class Journal:
                 with self.path.open("ab") as file:
                     file.write(f"\n{json.dumps(note)}\n".encode()[self._is_unchanged() :])
 
+    def mend(self) -> None:
+        """Write what a replaced file has lost. Only then does it wait for the lock."""
+        with suppress(OSError), self.path.open("rb") as file:
+            stamp = _stamp(os.fstat(file.fileno()))
+            if stamp == self._stamp or self._has_only_grown(file, stamp):
+                return
+        if self.contents.table.records:
+            with self.locked():
+                pass
+
     def sync(self) -> None:
         if self._unsynced:
             with (

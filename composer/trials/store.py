@@ -66,6 +66,12 @@ class TrialStore:
         if self.journal:
             self.journal.sync()
 
+    def mend(self) -> None:
+        """Call it last, since the journal's file may have been replaced after its latest use."""
+        if self.journal:
+            with self._threads:
+                self.journal.mend()
+
     def owner(self) -> str | None:
         return self.journal.owner() if self.journal else None
 

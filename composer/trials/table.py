@@ -49,6 +49,7 @@ class Record(NamedTuple):
     violation: stated only where the constraints' values are not known.
     added: whether it is an experiment of the user's own.
     owner: who an open trial was handed to.
+    named: whether its objectives came by name, where the task has a function.
     """
 
     number: int
@@ -65,6 +66,7 @@ class Record(NamedTuple):
     asked: np.ndarray | None = None
     added: bool = False
     owner: str | None = None
+    named: bool = False
 
     @property
     def is_told(self) -> bool:

@@ -21,6 +21,7 @@ class Told(NamedTuple):
     failed: bool = False
     extras: dict[str, Any] | None = None
     raised: str | None = None
+    named: bool = False
 
 
 def from_outcome(task: Any, outcome: calling.Outcome, row: int = 0) -> Told:
@@ -32,7 +33,7 @@ def from_outcome(task: Any, outcome: calling.Outcome, row: int = 0) -> Told:
     failed = not all(each is None or np.isfinite(each).all() for each in values)
     extras = outcome.extras[row] if outcome.extras else None
     f, constraints, equalities = map(_measured, values) if failed else values
-    return Told(f, constraints, equalities, failed, extras, outcome.raised)
+    return Told(f, constraints, equalities, failed, extras, outcome.raised, outcome.named)
 
 
 def from_value(task: Any, x: np.ndarray, context: calling.CallContext, value: Any) -> Told:
@@ -83,6 +84,8 @@ def updated(task: Any, record: Record, told: Told, x: np.ndarray, correct: bool)
         violation=earlier.violation if told.constraints is told.equalities is None else None,
         extras=(earlier.extras or {}) | (told.extras or {}) or None,
         asked=None if as_asked else record.proposed,
+        named=task.function is not None
+        and all(each.named for each in (earlier, told) if each.f is not None),
     )
     if result.f is not None:
         result = translation.with_computed_constraints(task, result)

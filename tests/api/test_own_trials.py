@@ -186,3 +186,36 @@ def test_starting_points_that_find_no_place_are_named():
     given = np.linspace(0, 1, 10)[:, None]
     with pytest.warns(UserWarning, match="initial.*4 of its 10 points.*population=10"):
         Optimizer(LINE, initial=given, **SIZE).ask()
+
+
+@pytest.mark.parametrize("deleted", [False, True])
+def test_closing_writes_what_a_replaced_journal_lacks(tmp_path, deleted):
+    optimizer = Optimizer(LINE, "nsga2", journal=(path := tmp_path / "j"), **SIZE)
+    trial, older = optimizer.ask()[0], path.read_bytes()
+    optimizer.tell(trial, [1, 2])
+    path.unlink() if deleted else path.write_bytes(older)
+    with pytest.warns(UserWarning, match="now written again"):
+        optimizer.close()
+    assert Optimizer(LINE, "nsga2", journal=path, **SIZE).trials[0].f.tolist() == [1, 2]
+
+
+def test_a_dropped_optimizer_does_not_bring_a_deleted_journal_back(tmp_path):
+    optimizer = Optimizer(LINE, "nsga2", journal=(path := tmp_path / "j"), **SIZE)
+    optimizer.add(0, {"a": 0.5}, [1, 2])
+    path.unlink()
+    del optimizer
+    assert not path.exists()
+
+
+def test_a_run_that_ends_writes_what_a_replaced_journal_lacks(tmp_path):
+    def callback(progress):
+        path.write_bytes(b"")
+        raise ZeroDivisionError
+
+    task, path = (
+        Task(line, variables=[Real("a", 0, 1)], objectives=["cost", "wear"]),
+        tmp_path / "j",
+    )
+    with pytest.warns(UserWarning, match="now written again"), pytest.raises(ZeroDivisionError):
+        composer.minimize(task, "nsga2", journal=path, callback=callback, **SIZE)
+    assert [t.told for t in Optimizer(task, "nsga2", journal=path, **SIZE).trials] == [True] * 4

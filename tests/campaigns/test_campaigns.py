@@ -432,3 +432,62 @@ def test_a_campaign_of_version_0_2_0_with_a_correction_goes_on(command):
         ("80", "tin", "109"),
         ("100", "glass", "failed"),
     ]
+
+
+OWN = {"trial": "", "task": "oak", "heat": 185, "coats": 3, "resin": "a;b", "cost": 90, "härte": 5}
+NEXT = OWN | {"heat": 120, "resin": "époxy", "cost": 1}
+
+
+def edit(old, new):
+    Path("lab.yaml").write_text(PROBLEM.replace(old, new), "utf-8")
+
+
+def test_an_own_row_that_was_corrected_by_its_number_does_not_come_back(lab):
+    for row in OWN | {"heat": 158}, OWN:
+        save([row], "own.csv")
+        lab("tell own.csv --correct")
+    save([OWN | {"trial": 9, "heat": 186, "cost": 9}], "fix.csv")
+    lab("tell fix.csv --correct")
+    save([OWN, NEXT], "own.csv")
+    assert "line 2: trial 9 was told before" in lab("tell own.csv", status=1).err
+    assert told() == {9: ([186, 3, 2], [9, 5])}
+
+
+def test_an_own_row_with_another_setting_and_result_needs_its_number(lab):
+    save([OWN], "own.csv")
+    lab("tell own.csv")
+    save([NEXT], "own.csv")
+    assert "give its number" in lab("tell own.csv --correct", status=1).err
+    assert len(told()) == 1
+    assert "no longer has its row for trial 9" in lab("tell own.csv").out
+
+
+@pytest.mark.filterwarnings("ignore:The journal")
+@pytest.mark.parametrize(
+    ("old", "new", "cells", "fault"),
+    [
+        ("200]", "150]", {}, "allow it in the problem file"),
+        (", 'a;b'", "", {}, "a;b"),
+        ("objectives", "  damp: [0, 9]\nassumed: {damp: 4}\nobjectives", {"damp": 1}, "'damp'"),
+    ],
+)
+def test_a_recorded_own_row_outlasts_an_edit_of_the_problem(lab, old, new, cells, fault):
+    save([OWN], "own.csv")
+    lab("tell own.csv")
+    edit(old, new)
+    assert "1 row(s) had been told" in lab("tell own.csv").out
+    save([OWN | dict.fromkeys(cells, ""), NEXT | cells], "own.csv")
+    assert "Recorded trial 10." in lab("tell own.csv").out
+    save([OWN | {"coats": 4, "cost": 2}], "new.csv")
+    assert fault in lab("tell new.csv", status=1).err
+
+
+@pytest.mark.parametrize(
+    ("new", "status"),
+    [("[cost, härte, gloss]", 0), ("[cost, härte]\nconstraints: true", 0), ("[price, härte]", 1)],
+)
+def test_notes_do_not_block_a_sheet_that_is_older_than_a_result(lab, new, status):
+    save([row | {"notes": "ran hot"} for row in [*filled(), OWN]])
+    edit("[cost, härte]", new)
+    lab(f"tell {SHEET}", status=status)
+    assert len(told()) == (0 if status else 9)

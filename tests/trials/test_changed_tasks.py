@@ -95,3 +95,56 @@ def test_a_misspelt_parameter_is_pointed_out_and_a_descriptive_one_is_not():
     with warnings.catch_warnings(action="error"):
         Task(beam, 0, 1, parameters={"reynolds": 3})
         Task(beam, 0, 1, parameters={"load": 3, "load2": 4})
+
+
+def resumed(path, function, lower=0, upper=1, evaluations=8, **options):
+    task = Task(function, variables=[Real("a", lower, upper)], **options)
+    return minimize(task, "nsga2", evaluations=evaluations, population=4, journal=path / "j")
+
+
+@pytest.mark.filterwarnings("ignore:.*outside the task")
+def test_changed_code_that_no_trial_can_test_is_refused(tmp_path):
+    resumed(tmp_path, lambda x: (x["a"], 1 - x["a"]))
+    for lower, message in (1, "No trial of 'task1' can be evaluated again"), (0, "but now gives"):
+        with pytest.raises(ComposerError, match=message):
+            resumed(tmp_path, lambda x: (x["a"], 100 - x["a"]), lower, 2, 12)
+
+
+def test_no_check_is_claimed_for_own_experiments(tmp_path):
+    task = Task(lambda x: (0, 0), variables=[Real("a", 0, 1)])
+    with Optimizer(task, "nsga2", journal=tmp_path / "j", **SMALL) as optimizer:
+        optimizer.add(0, {"a": 0.5}, (1, 1))
+    with pytest.warns(UserWarning) as caught:
+        resumed(tmp_path, lambda x: (x["a"], 1 - x["a"]))
+    said = " ".join(str(each.message) for each in caught)
+    assert "stand untested" in said and "evaluated again" not in said
+
+
+@pytest.mark.parametrize("role", ["constraints", "equalities"])
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [([-1], r"values \(-2\).*values \(-1\)"), ([-2, -2], "gave 1 constraint.*now gives 2")],
+)
+def test_constraints_that_changed_but_are_still_met_stop_the_run(tmp_path, role, values, message):
+    options = {role: True, "tolerance": 5}
+    resumed(tmp_path, lambda x: ((x["a"], 1 - x["a"]), [-2]), **options)
+    with pytest.warns(UserWarning, match="still have theirs"):
+        resumed(tmp_path, lambda y: ((y["a"], 1 - y["a"]), [-2]), **options)
+    with pytest.raises(ComposerError, match=message):
+        resumed(tmp_path, lambda x: ((x["a"], 1 - x["a"]), values), **options)
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+@pytest.mark.parametrize("by_name", [False, True])
+def test_the_order_of_objectives_counts_only_if_they_come_by_place(tmp_path, by_name, vectorized):
+    def function(x):
+        return {"p": x["a"], "q": 1 - x["a"]} if by_name else (x["a"], 1 - x["a"])
+
+    resumed(tmp_path, function, objectives=["p", "q"], vectorized=vectorized)
+    task = Task(function, variables=[Real("a", 0, 1)], objectives=["q", "p"], vectorized=vectorized)
+    if by_name:
+        trials = Optimizer(task, "nsga2", journal=tmp_path / "j", **SMALL).trials
+        assert [trial.f[1] for trial in trials] == [trial.row[0] for trial in trials]
+    else:
+        with pytest.raises(ComposerError, match="has changed"):
+            Optimizer(task, "nsga2", journal=tmp_path / "j", **SMALL)
