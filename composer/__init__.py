@@ -16,6 +16,7 @@ _EXPORTS = {
     "engine.batch": ("Batch", "Offspring"),
     "engine.migrants": ("Migrants",),
     "engine.inner_slots": (
+        "Acquisition",
         "Bounds",
         "Constraints",
         "Control",
@@ -23,7 +24,9 @@ _EXPORTS = {
         "Insertion",
         "Mapping",
         "Members",
+        "Model",
         "Rate",
+        "Search",
         "Source",
         "Strategy",
     ),
@@ -77,6 +80,7 @@ if TYPE_CHECKING:
     from composer.config import save_method as save_method
     from composer.engine.batch import Batch as Batch
     from composer.engine.batch import Offspring as Offspring
+    from composer.engine.inner_slots import Acquisition as Acquisition
     from composer.engine.inner_slots import Bounds as Bounds
     from composer.engine.inner_slots import Constraints as Constraints
     from composer.engine.inner_slots import Control as Control
@@ -84,7 +88,9 @@ if TYPE_CHECKING:
     from composer.engine.inner_slots import Insertion as Insertion
     from composer.engine.inner_slots import Mapping as Mapping
     from composer.engine.inner_slots import Members as Members
+    from composer.engine.inner_slots import Model as Model
     from composer.engine.inner_slots import Rate as Rate
+    from composer.engine.inner_slots import Search as Search
     from composer.engine.inner_slots import Source as Source
     from composer.engine.inner_slots import Strategy as Strategy
     from composer.engine.migrants import Migrants as Migrants

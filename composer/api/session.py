@@ -8,7 +8,6 @@ the loop starts again. Where the two part, a new loop starts from the whole tabl
 
 import time
 from itertools import islice
-from typing import Any
 
 import attrs
 import numpy as np
@@ -20,7 +19,7 @@ from composer.engine.counts import Counts, joined
 from composer.engine.evaluator import Call, Evaluator
 from composer.engine.loop import Loop
 from composer.engine.monitor import Callback
-from composer.engine.results import front_rows, task_result
+from composer.engine.results import Measured, front_rows, task_result, with_model
 from composer.errors import ComposerError
 from composer.execution.caller import Stop
 from composer.model.result import Result
@@ -118,6 +117,7 @@ class Session:
                 told[record.task].append(record)
             elif record.is_told:
                 counts.evaluations[record.task] += 1
+        measured, run = [], self._loop and self._loop.run
         for index, (task, records) in enumerate(zip(problem.tasks, told, strict=True)):
             parts = [
                 ([row], counts.count(index, each.x[None], translation.outcome_of(task, each)))
@@ -131,8 +131,9 @@ class Session:
             f, violation = joined(counts.blank(index, len(x)), parts)[:2]
             best = front_rows(f, violation)
             tasks.append(task_result(problem, counts, index, x[best], f[best], violation[best]))
-        found: dict[str, Any] = {
-            "tasks": tuple(tasks),
+            auxiliary = run.auxiliary(index) if run else None
+            measured.append(Measured(x, f, violation, counts.noisy[index], auxiliary))
+        found = with_model(problem, counts, self.setup.method.surrogate, tasks, measured) | {
             "evaluations": sum(record.is_told for record in store.table.records.values()),
             "seconds": time.perf_counter() - self._started,
             "stopped": "running",

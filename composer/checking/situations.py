@@ -14,7 +14,12 @@ from composer.engine.run import Run
 from composer.model.problem import Problem
 from composer.model.task import Task
 
-_HOLDERS = {"transfer": "composed", "reproduction": "de", "selection": "rank_crowding"}
+_HOLDERS = {
+    "transfer": "composed",
+    "reproduction": "de",
+    "selection": "rank_crowding",
+    "surrogate": "gp",
+}
 _TRANSFERS: dict[str, dict[str, Any]] = {
     "migrants for all parents": {"insertion": "parents", "mapping": "shift_scale"},
     "migrants in the place of children": {"insertion": "offspring", "members": "offspring"},
@@ -130,7 +135,7 @@ def situations(slot: str) -> list[Situation]:
             Situation("other parts", text, _unlike, 7, 200, holder={"rate": 0.5} | holder)
             for text, holder in _TRANSFERS.items()
         ]
-    if slot != "surrogate":
+    if not slot.startswith("surrogate"):
         return _for_any_slot()
     # A model is fitted for every batch, so its runs are short.
     return [

@@ -40,6 +40,7 @@ INNER_BASES: dict[str, type[Component]] = {
     for base in (
         *(inner_slots.Rate, inner_slots.Source, inner_slots.Members, inner_slots.Mapping),
         *(inner_slots.Insertion, inner_slots.Strategy, inner_slots.Crossover, inner_slots.Bounds),
+        *(inner_slots.Model, inner_slots.Acquisition, inner_slots.Search),
         *(inner_slots.Constraints, inner_slots.Control),
     )
 }
@@ -57,6 +58,7 @@ _REQUIRED_HOOKS = {
     "transfer.members": "choose",
     "reproduction.strategy": "mutants",
     "reproduction.crossover": "cross",
+    "surrogate.acquisition": "value",
     "control": "draw",
 }
 

@@ -52,6 +52,12 @@ _KNOWN = (
         "Predictions for the latest points against their evaluations: 1 is perfect, 0 is chance.",
     ),
     Trace(
+        "bred_share",
+        "How many points the method bred",
+        "share of points",
+        "The model's own search found the others, and no operator or transfer is credited for them.",
+    ),
+    Trace(
         "source_share",
         "How many parents each other task lent",
         "share of offspring",

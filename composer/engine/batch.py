@@ -47,7 +47,7 @@ class Batch:
     genes, extras: the child itself, once made.
     transferred: whether another task had a part in the child.
     source: which task that was, where the transfer says so; otherwise -1.
-    replaced: whether a migrant took the place of what reproduction made.
+    replaced: whether a migrant, or a surrogate's own point, took the place of what was bred.
     success, placed: the selection's verdict, and the row that the child took or -1.
     outcomes: an `Outcome` for each task whose selection has judged children.
     evaluated: the positions that are evaluated: all, unless a surrogate has chosen some.

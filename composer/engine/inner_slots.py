@@ -147,3 +147,45 @@ class Constraints(Component):
     def relax(self, run: Run, state: Any, children: Offspring) -> tuple[np.ndarray, np.ndarray]:
         """What the selection compares in place of `children.joined()`: less violation first."""
         return children.joined()
+
+
+class Model(Component):
+    """A surrogate's regression model, fitted once per round for each objective and constraint."""
+
+    __slots__ = ()
+    slot = "surrogate.model"
+
+    def fit(self, run: Run, state: Any, x: np.ndarray, y: np.ndarray) -> Any:
+        """Return whatever `predict` needs. With several tasks, `x` ends in a 0/1 column each."""
+        raise NotImplementedError
+
+    def predict(
+        self, run: Run, state: Any, fitted: Any, x: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and the standard deviation of `y` for each row."""
+        raise NotImplementedError
+
+
+class Acquisition(Component):
+    """How much a surrogate wants a point, given the predictions of its objectives."""
+
+    __slots__ = ()
+    slot = "surrogate.acquisition"
+
+    def value(self, run: Run, state: Any, target: Any, mean: np.ndarray, sd: np.ndarray) -> Any:
+        """A logarithm for each row, to which that of the probability of feasibility is added.
+
+        `mean`, `sd`, `target.front` and `target.reference` are on the model's scale, where all is
+        minimised. It may also return a triple, with the gradients by `mean` and by `sd`.
+        """
+        raise NotImplementedError
+
+
+class Search(Component):
+    """How a surrogate looks for points of high acquisition value."""
+
+    __slots__ = ()
+    slot = "surrogate.search"
+
+    def improve(self, run: Run, state: Any, pool: Any) -> None:
+        """Add candidates with `pool.add({task: genes})`. It holds the method's own at first."""

@@ -79,7 +79,7 @@ class Monitor:
 
     def result(self, unless_stopped: str = "running") -> Result:
         return Result(
-            tasks=results.task_results(self._run),
+            **results.found_by(self._run),
             evaluations=self._run.evaluations,
             seed=self._seed,
             seconds=time.perf_counter() - self._started,

@@ -163,6 +163,10 @@ class Surrogate(Component):
         """
         raise NotImplementedError
 
+    def predictor(self, problem: Problem, measured: Any) -> Any:
+        """What answers `Result.predict`, given each task's points; or None."""
+        return None
+
 
 class Selection(Component):
     """Decides who stays."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from composer.display import overview, page
 from composer.display.views import Moment, ResultView, TaskView
+from composer.errors import ComposerError, unknown_name
 from composer.model import picking
 from composer.model.exchange import Exchange
 
@@ -194,11 +195,58 @@ class Result:
     """Which task drew on which, and with what success. None in a run stored without it."""
     _milestones: tuple[Snapshot, ...] = attrs.field(default=(), repr=False)
     """A cheap stand-in for the history, for the page: populations in the place of fronts."""
+    _predictor: Any = attrs.field(default=None, repr=False)
 
     @property
     def failed(self) -> int:
         """How many evaluations gave NaN or infinity, or raised an error that was counted."""
         return sum(task.failed for task in self.tasks)
+
+    def predict(self, task: int | str, rows: Any) -> "pd.DataFrame":
+        """What a Gaussian process, fitted to all the run's points, expects of some settings.
+
+        There is a column per objective, and `NAME_sd` for each: a measurement should lie within
+        two of those. It needs a run with `surrogate=gp`, such as one of `frugal`.
+
+        Args:
+            task: an index or a name.
+            rows: a frame, a file or a list of dictionaries, with a column per variable.
+
+        Example:
+            ```python
+            task = composer.Task(lambda x: x[0] ** 2 + x[1] / 10, [0, 0], [1, 1])
+            result = composer.minimize(task, "frugal", evaluations=15)
+            result.predict(0, [{"x1": 0.5, "x2": 0.5}])
+            result.importance(0)
+            ```
+        """
+        index = self._index(task)
+        return self._model().predict(index, self.tasks[index], rows)
+
+    def importance(self, task: int | str) -> "pd.DataFrame":
+        """A row per variable and a column per objective, by the model of `predict`.
+
+        A cell is the total Sobol index: the share of the objective's variance over the ranges in
+        which that variable has a part. Where variables interact, a column adds up to more than 1.
+        """
+        index = self._index(task)
+        return self._model().importance(index, self.tasks[index])
+
+    def _index(self, task: int | str) -> int:
+        names = [each.name for each in self.tasks]
+        if isinstance(task, int | np.integer) and -len(names) <= task < len(names):
+            return int(task) % len(names)
+        if task not in names:
+            raise unknown_name("task", task, names)
+        return names.index(task)  # type: ignore[arg-type]
+
+    def _model(self) -> Any:
+        if getattr(self, "_predictor", None) is None:  # Old pickles lack it.
+            raise ComposerError(
+                "This result has no model. That needs a method with surrogate=gp, such as frugal, "
+                "and a stored study does not keep it."
+            )
+        return self._predictor
 
     def to_html(self, path: str | os.PathLike[str], *, title: str = "Composer's result") -> Path:
         """Write a page that explains the run and works offline, and return its path.

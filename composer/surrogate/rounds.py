@@ -1,4 +1,4 @@
-"""A round is the points chosen between two updates of a model: how many, whose, and where."""
+"""The size of a batch of points, its split between tasks, and its place among the candidates."""
 
 import numpy as np
 
@@ -35,18 +35,24 @@ def turns(
 
 
 def place(
-    run: Run, batch: Batch, tasks: list[int], chosen: list[tuple[int, np.ndarray]]
-) -> np.ndarray:
-    """Write each chosen point over the nearest candidate, whose makers get the credit for it.
+    run: Run, batch: Batch, tasks: list[int], chosen: list[tuple[int, np.ndarray, int]]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The positions to evaluate, and whether each holds a candidate that the method bred.
 
+    `chosen` has a task, genes and the position of the candidate that they are, or -1. A point of
+    the search replaces the nearest candidate, so that no operator or transfer gets credit for it.
     A turn without a chosen point goes to a random candidate.
     """
-    free, open_turns = np.ones(len(batch), bool), list(tasks)
-    for task, genes in chosen:
-        rows = np.flatnonzero(free & (batch.task == task))
-        row = rows[np.argmin(((batch.genes[rows] - genes) ** 2) @ run.space.uses[task])]
+    free, bred, open_turns = np.ones(len(batch), bool), np.ones(len(batch), bool), list(tasks)
+    for task, genes, row in sorted(chosen, key=lambda each: each[2] < 0):
+        if row < 0:
+            rows = np.flatnonzero(free & (batch.task == task))
+            distances = ((batch.genes[rows] - genes) ** 2) @ run.space.uses[task]
+            row = rows[np.lexsort((distances, batch.transferred[rows]))[0]]
+            batch.replaced[row], batch.transferred[row], batch.source[row] = True, False, -1
+            bred[row] = False
         batch.genes[row], free[row] = genes, False
         open_turns.remove(task)
     for task in open_turns:
         free[run.rng.choice(np.flatnonzero(free & (batch.task == task)))] = False
-    return np.flatnonzero(~free)
+    return np.flatnonzero(~free), bred[~free]

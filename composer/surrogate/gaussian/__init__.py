@@ -2,20 +2,23 @@
 
 features      genes as the inputs of a model
 warping       values on a scale where they look Gaussian
-covariance    how alike two evaluations are expected to be
-likelihood    fitting the covariance and the warp
-process       predictions for one objective or constraint
+covariance    the kernel
+likelihood    fitting the kernel and the warp
+process       the posterior of one objective or constraint
 outputs       its fit over a run
+regression    the same for a model that only fits and predicts
 data          what a run has seen, as rows and columns
-team          the outputs that some tasks share
+cluster       the outputs that some tasks share
 boxes         the region that a front leaves undominated
-improvement   the hypervolume that a prediction is expected to add
+improvement   expected improvements of the hypervolume and of a scalarisation
 target        what a new point of a task has to beat
-acquisition   what a point is worth, by all outputs together
+scoring       a point's acquisition value, by all outputs together
 climbing      a quasi-Newton method for many starts at once
-search        small changes to a point, and the climb on the acquisition
-shortlist     from the method's candidates to a few good ones
-picking       from those to a round's points
-accuracy      how well the model foresaw them
-model         all of these over a run
+moves         mutations, and the ascent of the acquisition value
+pool          a round's candidates with their values
+picking       from those to a batch
+accuracy      how well the model predicted that batch
+planner       all of these over a run
+prediction    a model for the result
+threads       the limit on BLAS's threads
 """

@@ -1,9 +1,9 @@
-"""How well the model foresaw the points that were evaluated after it was made."""
+"""How well the model predicted the points that were evaluated after it was made."""
 
 import numpy as np
 
 from composer.engine.run import Run
-from composer.surrogate.gaussian.team import Team
+from composer.surrogate.gaussian.cluster import TaskCluster
 
 _WINDOW = 20
 _LEAST = 3
@@ -16,15 +16,15 @@ class Accuracy:
         self.quality = np.full(task_count, np.nan)
         """By task, the rank correlation over its latest points, averaged over its objectives."""
 
-    def judge(self, run: Run, team: Team) -> None:
-        """Compare the points that came since the last call with what the team still predicts."""
-        for task in team.tasks:
+    def judge(self, run: Run, cluster: TaskCluster) -> None:
+        """Compare the points that came since the last call with what the cluster still predicts."""
+        for task in cluster.tasks:
             seen = run.observations(task)
             rows = np.arange(self._judged[task], len(seen.genes))
             rows = rows[np.isfinite(seen.violation[rows])][-_WINDOW:]
             self._judged[task] = len(seen.genes)
-            if len(rows) and (outputs := team.objectives(task)):
-                points = team.features.points({task: seen.genes[rows]})
+            if len(rows) and (outputs := cluster.objectives(task)):
+                points = cluster.features.points({task: seen.genes[rows]})
                 predicted = np.column_stack([output.predicted(points) for output in outputs])
                 pairs = [*self._pairs[task], *np.stack((predicted, seen.objectives[rows]), axis=1)]
                 self._pairs[task] = pairs[-_WINDOW:]

@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 _FIRST_STEP = 0.15  # In each variable.
+_MOST_FOR_BFGS = 200  # With more variables, a multiple of the identity keeps the memory linear.
 
 Height = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]  # Values and gradients, by row.
 
@@ -19,7 +20,8 @@ def climb(
 ) -> np.ndarray:
     """The highest place that each row has reached after so many steps."""
     x, (value, gradient) = x.copy(), height(x)
-    inverse = np.tile(np.eye(x.shape[1]), (len(x), 1, 1))
+    full = x.shape[1] <= _MOST_FOR_BFGS
+    inverse = np.tile(np.eye(x.shape[1] if full else 1), (len(x), 1, 1))
     reach = _FIRST_STEP * np.sqrt((low < high).sum(axis=1))
     unscaled = np.ones(len(x), bool)  # No curvature has been seen yet.
     for _ in range(steps):
@@ -35,7 +37,8 @@ def climb(
         bent = curvature > 1e-10
         first = bent & unscaled
         inverse[first] *= (curvature[first] / (change[first] ** 2).sum(axis=1))[:, None, None]
-        inverse[bent] += _correction(inverse[bent], step[bent], change[bent], curvature[bent])
+        if full:
+            inverse[bent] += _correction(inverse[bent], step[bent], change[bent], curvature[bent])
         unscaled &= ~bent
 
         better = new_value > value
@@ -46,6 +49,8 @@ def climb(
 
 
 def _times(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    if matrices.shape[1] == 1:
+        return matrices[:, 0] * vectors
     return (matrices @ vectors[:, :, None])[:, :, 0]
 
 

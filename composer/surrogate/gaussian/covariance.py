@@ -1,9 +1,12 @@
-"""How alike two evaluations are expected to be.
+"""The kernel.
 
 Each task's function is a part that the tasks share, plus a part of its own, plus a level:
 
-    k((x, s), (y, t)) = B[s, t] M(x, y; l) + [s = t] (v[t] M(x, y; l[t]) + c) + 1
+    k((x, s), (y, t)) = B[s, t] (M(x, y; l) + T(x, y))
+                        + [s = t] (v[t] (M(x, y; l[t]) + T(x, y)) + c) + 1
 
+T is a trend: a slope for each feature, and a bowl about the centre. With few points for many
+variables, a model can learn those long before it can learn anything local.
 M is the Matérn 5/2 correlation, with a length per variable. B = W Wᵀ ∘ P says how much of the
 shared part each pair of tasks has in common (Bonilla, Chai and Williams, 2007), where P falls with
 the distance between the tasks' parameters. Where tasks are unrelated, B vanishes beside v, and each
@@ -106,11 +109,14 @@ class Covariance(NamedTuple):
     own: np.ndarray  # v
     own_lengths: np.ndarray  # l[t]
     level: float  # c
+    trend: np.ndarray  # The variances of the slopes together, and of the bowl.
     noise: np.ndarray  # The variance that each task adds to every evaluation.
 
     def matrix(self, a: Points, b: Points) -> tuple[np.ndarray, list[Term]]:
         """k(a, b) without noise, and the terms that gradients need."""
-        matrix, terms, count = np.ones((len(a.tasks), len(b.tasks))), [], len(self.own)
+        matrix, terms, count = self.trend_matrix(a, b), [], len(self.own)
+        matrix *= self.task_weights(a, b)
+        matrix += 1
 
         def add(task: int | None, rows: slice, columns: slice, weights: np.ndarray) -> None:
             lengths = self.lengths if task is None else self.own_lengths[task]
@@ -129,15 +135,41 @@ class Covariance(NamedTuple):
                 add(task, rows, columns, own)
         return matrix, terms
 
-    def variance(self, tasks: np.ndarray) -> np.ndarray:
-        """k(a, a) for points of these tasks."""
-        return (self.between.diagonal() + self.own + self.level + 1)[tasks]
+    def task_weights(self, a: Points, b: Points) -> np.ndarray:
+        """B[s, t] + [s = t] v[t] for each pair of points."""
+        weights = self.between + np.diag(self.own)
+        return weights if len(weights) == 1 else weights.take(b.tasks, axis=1).take(a.tasks, axis=0)
+
+    def trend_basis(self, points: Points) -> np.ndarray:
+        """T is the product of two such rows. The last column is the bowl, of mean 0 in the cube."""
+        slope, bowl = np.sqrt(self.trend * [12 / points.features.shape[1], 1])
+        squares = 12 * (points.features**2).mean(axis=1, keepdims=True)
+        return np.hstack((slope * points.features, bowl * (squares - 1)))
+
+    def trend_matrix(self, a: Points, b: Points) -> np.ndarray:
+        return self.trend_basis(a) @ self.trend_basis(b).T
+
+    def trend_gradient(
+        self, a: Points, b: Points, by_matrix: np.ndarray, by_variance: np.ndarray
+    ) -> np.ndarray:
+        """The trend's part of the gradient by a's features, given those by k(a, b) and k(a, a)."""
+        width, own = a.features.shape[1], (self.between.diagonal() + self.own)[a.tasks]
+        by_basis = (by_matrix * self.task_weights(a, b)) @ self.trend_basis(b)
+        by_basis += (2 * own * by_variance)[:, None] * self.trend_basis(a)
+        slope, bowl = np.sqrt(self.trend * [12 / width, 1])
+        return slope * by_basis[:, :-1] + 24 * bowl / width * by_basis[:, -1:] * a.features
+
+    def variance(self, points: Points) -> np.ndarray:
+        """k(a, a)."""
+        trend = (self.trend_basis(points) ** 2).sum(axis=1)
+        return (self.between.diagonal() + self.own)[points.tasks] * (1 + trend) + self.level + 1
 
     def likeness(self) -> np.ndarray:
         """The correlation of each pair of tasks' values, over the unit cube."""
         # A part with long lengths is nearly constant, whatever its amplitude.
-        shared = self.between * _variation(self.lengths[None])
-        covariance = shared + np.diag(self.own * _variation(self.own_lengths))
+        trend = self.trend @ [1, 0.8 / len(self.lengths)]
+        shared = self.between * (_variation(self.lengths[None]) + trend)
+        covariance = shared + np.diag(self.own * (_variation(self.own_lengths) + trend))
         deviation = np.sqrt(covariance.diagonal())
         return covariance / np.outer(deviation, deviation)
 

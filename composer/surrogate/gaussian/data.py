@@ -129,14 +129,14 @@ def objective_slots(names: list[tuple[str, ...] | None], counts: list[int]) -> l
     return slots
 
 
-def limits(team: dict[int, Data]) -> dict[int | str, dict[int, np.ndarray]]:
+def limits(cluster: dict[int, Data]) -> dict[int | str, dict[int, np.ndarray]]:
     """What must be at most zero, by task: the constraints by position, and failing."""
-    broken = np.zeros(max(data.constraints.shape[1] for data in team.values()))
-    for data in team.values():
+    broken = np.zeros(max(data.constraints.shape[1] for data in cluster.values()))
+    for data in cluster.values():
         broken[: data.constraints.shape[1]] += (data.constraints > 0).sum(axis=0)
     apart, together = np.split(np.argsort(-broken, kind="stable"), [_MOST_CONSTRAINTS])
     found: dict[int | str, dict[int, np.ndarray]] = {}
-    for task, data in team.items():
+    for task, data in cluster.items():
         width = data.constraints.shape[1]
         for position in sorted(apart[apart < width].tolist()):
             found.setdefault(position, {})[task] = _signed(data.constraints[:, position])
@@ -145,7 +145,7 @@ def limits(team: dict[int, Data]) -> dict[int | str, dict[int, np.ndarray]]:
             found.setdefault("the rest", {})[task] = _signed(np.max(scaled, axis=0))
     failed = {
         task: np.where(np.isnan(data.violation), np.nan, np.isinf(data.violation))
-        for task, data in team.items()
+        for task, data in cluster.items()
     }
     if any(np.nansum(flags) for flags in failed.values()):
         # Where most calls fail, it is enough to fail less often than the others.

@@ -1,15 +1,20 @@
 """Genes as the inputs of a model, such that points near each other are alike."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from composer.encoder.value import Value
+from composer.engine.nesting import defines
 from composer.engine.run import Run
 from composer.model.box import Kind
+from composer.model.problem import Problem
 from composer.surrogate.gaussian.covariance import Points
 
 _MOST_PAIRS = 256  # With more pairs of items than this, several share a feature.
+_LABEL = 0.8  # The value of a label's own feature.
+_LEAST_SPAN = 0.2  # Of all tasks' ranges together. A smaller range would look like one point.
 
 
 class Features:
@@ -52,6 +57,8 @@ class Features:
         used = [group for group, kept in zip(self._group_of, self._used, strict=True) if kept]
         self.groups = np.array([numbers.setdefault(group, len(numbers)) for group in used])
 
+        self._scales, self._by_value = _shared_by_value(run)
+
     def _columns(self, group: tuple, keys: list[str] | list[int]) -> np.ndarray:
         for key in keys:
             if (group, key) not in self._places:
@@ -67,13 +74,22 @@ class Features:
         return self._columns(("pairs", int(genes.min())), list(range(max(pairs, 1))))
 
     def shared(self, task: int, genes: np.ndarray) -> np.ndarray:
-        """A task's genes as the encoder compares them between tasks."""
-        stage = self._run.stage
-        return stage.encoder.to_shared(self._run, stage.states.encoder, task, genes)
+        """A task's genes as they are compared between tasks."""
+        return self._mapped("to_shared", task, genes)
 
     def own(self, task: int, shared: np.ndarray) -> np.ndarray:
-        stage = self._run.stage
-        return stage.encoder.from_shared(self._run, stage.states.encoder, task, shared).clip(0, 1)
+        return self._mapped("from_shared", task, shared).clip(0, 1)
+
+    def _mapped(self, hook: str, task: int, genes: np.ndarray) -> np.ndarray:
+        """By the encoder if it has a rule. Otherwise a named variable is compared by its value."""
+        run, stage = self._run, self._run.stage
+        if defines(stage.encoder, hook):
+            return getattr(stage.encoder, hook)(run, stage.states.encoder, task, genes)
+        if not self._by_value.any():
+            return genes
+        return np.where(
+            self._by_value, getattr(Value(), hook)(run, self._scales, task, genes), genes
+        )
 
     def of(self, task: int, genes: np.ndarray) -> np.ndarray:
         """A row of features for each row of genes."""
@@ -82,7 +98,7 @@ class Features:
         features[:, : self.space.width] = (self.shared(task, genes) - 0.5) * self._plain[task]
         for gene, columns in self._labels[task].items():
             label = (genes[:, [gene]] * len(columns)).astype(np.int64)
-            features[rows, columns[label]] = 0.4
+            features[rows, columns[label]] = _LABEL
         for order, columns in zip(self.orders[task], self._pairs[task], strict=True):
             features[:, order] = (genes[:, order] - 0.5) / np.sqrt(len(order))
             items = np.argsort(genes[:, order], axis=1)
@@ -116,6 +132,20 @@ class Features:
         return np.flatnonzero(self._used[: self.space.width])
 
 
+def _shared_by_value(run: Run) -> tuple[Any, np.ndarray]:
+    """The state of the encoder `value`, and the genes for which it applies."""
+    space, by_value = run.space, np.zeros(run.space.width, bool)
+    if not all(task.names_variables for task in run.problem.tasks):
+        return None, by_value
+    scales, cube = Value().start(run), np.repeat([[0.0], [1.0]], space.width, axis=1)
+    too_narrow = by_value.copy()
+    for task, scale in enumerate(scales):
+        by_value[space.columns[task][scale.columns]] = True
+        span = np.ptp(Value().to_shared(run, scales, task, cube), axis=0)
+        too_narrow |= space.uses[task] & (space.kinds[task] != Kind.CATEGORY) & (span < _LEAST_SPAN)
+    return scales, by_value & ~too_narrow
+
+
 class Traits(NamedTuple):
     """What is known of the tasks before any call, with a row each.
 
@@ -126,8 +156,8 @@ class Traits(NamedTuple):
     noisy: np.ndarray
 
 
-def traits_of(run: Run) -> Traits:
-    given = [task.numeric_parameters for task in run.problem.tasks]
+def traits_of(problem: Problem) -> Traits:
+    given = [task.numeric_parameters for task in problem.tasks]
     columns = [np.empty((len(given), 0))]
     for name in given[0]:
         column = np.array([each.get(name, np.nan) for each in given], float)
@@ -135,5 +165,5 @@ def traits_of(run: Run) -> Traits:
             column = np.log(column)
         if np.isfinite(column).all() and np.ptp(column) > 0:
             columns.append(((column - column.min()) / np.ptp(column))[:, None])
-    noisy = [task.noisy or bool(task.takes_rng) for task in run.problem.tasks]
+    noisy = [task.noisy or bool(task.takes_rng) for task in problem.tasks]
     return Traits(np.hstack(columns), np.array(noisy))

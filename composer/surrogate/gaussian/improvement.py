@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from composer.kernels.compiling import kernel
 from composer.surrogate.gaussian.boxes import Boxes
@@ -16,6 +17,7 @@ from composer.surrogate.gaussian.warping import Warp
 
 # The weight of a heavy tail. Without it, hopeless points would all score zero and have no gradient.
 _TAIL = 1e-10
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 
 class Region(NamedTuple):
@@ -88,3 +90,26 @@ def log_improvement(
             by_mean[i, m] /= total
             by_deviation[i, m] /= total
     return value, by_mean, by_deviation
+
+
+def log_chebyshev_improvement(
+    mean: np.ndarray, sd: np.ndarray, front: np.ndarray, origin: np.ndarray, direction: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The same for the expected fall of max((y − origin) / direction) below the front's least.
+
+    That is the integral, over the levels below that one, of the probability that every objective
+    is under its bound for the level. Gauss-Legendre nodes span the part that matters.
+    """
+    best = ((front - origin) / direction).max(axis=1).min()
+    centre, width = (mean - origin) / direction, sd / direction
+    gap = np.maximum((centre - best) / width, 0)
+    # Far above the best level, the integrand falls off within width / gap.
+    reach = np.maximum(best - centre, 0) + width * 6 / (1 + gap)
+    span = reach.min(axis=1, keepdims=True)
+    z = ((best - span * (_NODES + 1) / 2)[:, :, None] - centre[:, None]) / width[:, None]
+    z = np.maximum(z, -1e4)
+    below = special.log_ndtr(z)
+    terms = below.sum(axis=2) + np.log(span * _WEIGHTS / 2)
+    value = special.logsumexp(terms, axis=1)
+    slopes = np.exp((terms - value[:, None])[:, :, None] - z**2 / 2 - below) / math.sqrt(2 * np.pi)
+    return value, -slopes.sum(axis=1) / sd, -(slopes * z).sum(axis=1) / sd

@@ -12,7 +12,7 @@ from scipy.linalg import blas, lapack
 from composer.surrogate.gaussian.covariance import Covariance, Points, Term
 from composer.surrogate.gaussian.warping import Warp
 
-_LEAST_NOISE = 1e-7  # Keeps the matrix positive definite.
+LEAST_NOISE = 1e-7  # Keeps the matrix positive definite.
 _MOST_DEVIATIONS = 4.0  # How far a parameter may stray from its prior.
 
 # Priors: the mean and the deviation, or the deviation of a departure.
@@ -22,6 +22,7 @@ _LENGTH_BY_TASK = 0.8
 _OWN = -2.0
 _NOISE, _DECLARED_NOISE = -11.0, -4.0
 _KNEE = (1.0, 1.5)
+_TREND = (np.array([-1.0, -2.0]), 1.5)
 
 Parts = dict[str, np.ndarray]
 
@@ -40,7 +41,7 @@ class Prior:
 
     def __init__(self, groups: np.ndarray, parameters: np.ndarray, noisy: bool = False) -> None:
         tasks, variables = len(parameters), int(groups.max()) + 1
-        self.membership = np.equal.outer(groups, np.arange(variables)).astype(float)
+        self.groups = groups
         self.gaps = (parameters[:, None] - parameters) ** 2
         several = float(tasks > 1)  # A single task has only its own part.
         loadings = np.zeros((tasks, 2))
@@ -59,6 +60,7 @@ class Prior:
             "level": ((), -2, 2.5 * several),
             "noise": ((), _DECLARED_NOISE if noisy else _NOISE, 3),
             "noise_by_task": ((tasks,), 0, several),
+            "trend": ((2,), *_TREND),
             "knee": ((), *_KNEE),
             "knee_by_scale": ((tasks,), 0, several),
         }
@@ -88,11 +90,12 @@ class Prior:
         own = np.exp(parts["own"] + parts["own_by_task"])
         return Covariance(
             between=between,
-            lengths=np.exp(self.membership @ lengths),
+            lengths=np.exp(lengths[self.groups]),
             own=own,
-            own_lengths=np.exp(own_lengths @ self.membership.T),
+            own_lengths=np.exp(own_lengths[:, self.groups]),
             level=float(np.exp(parts["level"])),
-            noise=np.exp(parts["noise"] + parts["noise_by_task"]) + _LEAST_NOISE,
+            trend=np.exp(parts["trend"]),
+            noise=np.exp(parts["noise"] + parts["noise_by_task"]) + LEAST_NOISE,
         )
 
     def knees(self, parts: Parts, scale: np.ndarray) -> np.ndarray:
@@ -186,7 +189,7 @@ class Likelihood:
     ) -> Parts:
         prior = self.prior
         by_between, by_own = np.zeros_like(covariance.between), np.zeros_like(covariance.own)
-        by_length, by_level = np.zeros(prior.membership.shape[1]), np.zeros(())
+        by_length, by_level = np.zeros_like(parts["length_by_variable"]), np.zeros(())
         by_own_length = np.zeros_like(parts["own_length_by_task"])
         for term in terms:
             block = by_matrix[term.rows, term.columns]
@@ -194,14 +197,21 @@ class Likelihood:
             scaled, pull = term.a, np.multiply(block, term.decay, out=term.decay)
             by_weight = np.multiply(block, term.correlation, out=term.correlation)
             by_feature = 2 * (pull.sum(axis=1) @ scaled**2 - (scaled * (pull @ scaled)).sum(axis=0))
-            by_length += by_feature @ prior.membership
+            by_length += (by_group := np.bincount(prior.groups, by_feature))
             if term.task is None:
                 by_between = self.of_task.T @ (by_weight @ self.of_task)
             else:
-                by_own_length[term.task] = by_feature @ prior.membership
+                by_own_length[term.task] = by_group
                 by_own[term.task] = covariance.own[term.task] * by_weight.sum()
                 by_level += covariance.level * block.sum()
-        by_noise = by_matrix.diagonal() @ self.of_task * (covariance.noise - _LEAST_NOISE)
+        basis = covariance.trend_basis(self.points)
+        by_trend = ((by_matrix * covariance.task_weights(self.points, self.points)) @ basis) * basis
+        by_weights = self.of_task.T @ ((by_matrix * (basis @ basis.T)) @ self.of_task)
+        by_between, by_own = (
+            by_between + by_weights,
+            by_own + covariance.own * by_weights.diagonal(),
+        )
+        by_noise = by_matrix.diagonal() @ self.of_task * (covariance.noise - LEAST_NOISE)
         by_gap = np.tensordot(by_between * covariance.between, prior.gaps)
         return {
             "length": by_length.sum(),
@@ -213,6 +223,7 @@ class Likelihood:
             "own": by_own.sum(),
             "own_by_task": by_own,
             "level": by_level,
+            "trend": np.array([by_trend[:, :-1].sum(), by_trend[:, -1].sum()]),
             "noise": by_noise.sum(),
             "noise_by_task": by_noise,
         }

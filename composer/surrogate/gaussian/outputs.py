@@ -1,4 +1,4 @@
-"""One objective or constraint over a team of tasks: its fit, which lasts, and its process."""
+"""One objective or constraint over a cluster of tasks: its fit, which lasts, and its process."""
 
 from collections.abc import Mapping
 
@@ -17,13 +17,14 @@ _FIT_STEPS = 15
 
 
 class Output:
-    """tasks: the team, in rising order. `column` is the objective's in each, or None.
+    """tasks: the cluster, in rising order. `column` is the objective's in each, or None.
 
-    Points and processes number a task by its position in the team.
+    Points and processes number a task by its position in the cluster.
     """
 
     process: Process
     warp: warping.Warp
+    has_gradient = True
 
     def __init__(
         self,
@@ -41,7 +42,7 @@ class Output:
         self._scale = np.empty(0, np.int64)
 
     def own(self, points: Points) -> tuple[np.ndarray, Points]:
-        """The rows of the team's tasks, and those points as the process numbers them."""
+        """The rows of the cluster's tasks, and those points as the process numbers them."""
         positions = self.position[points.tasks]
         rows = np.flatnonzero(positions >= 0)
         return rows, Points(points.features[rows], positions[rows])
@@ -51,13 +52,17 @@ class Output:
         own = self.process.points.tasks == self.position[task]
         return self.warp.take(self.position[task]).inverse(self.process.smoothed[own])
 
+    def draw_true_values(self, rng: np.random.Generator) -> None:
+        """Until the next update, take one draw of the noiseless values for the measurements."""
+        self.process = self.process.given_a_draw(rng)
+
     def predicted(self, points: Points) -> np.ndarray:
-        """The median prediction for points of the team's tasks."""
+        """The median prediction for points of the cluster's tasks."""
         own = self.own(points)[1]
         return self.warp.take(own.tasks).inverse(self.process.predict(own).mean)
 
     def update(self, points: Points, values: np.ndarray, seen: np.ndarray) -> None:
-        """Take the team's points, where NaN is unknown. `seen` is `Data.seen`, by task."""
+        """Take the cluster's points, where NaN is unknown. `seen` is `Data.seen`, by task."""
         known = np.flatnonzero(~np.isnan(values))
         if self._is_stale(seen):
             self._fit(points.take(known), values[known])

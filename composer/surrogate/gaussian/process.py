@@ -6,9 +6,10 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from composer.surrogate.gaussian.covariance import Covariance, Points, Term
-from composer.surrogate.gaussian.likelihood import amplitude, cholesky
+from composer.surrogate.gaussian.likelihood import LEAST_NOISE, amplitude, cholesky
 
 _LEAST_VARIANCE = 1e-12
+_NOISE_OF_A_DRAW = 0.01  # The share that is kept, so that repeats of the best points rank first.
 
 
 class Prediction(NamedTuple):
@@ -24,8 +25,8 @@ class Prediction(NamedTuple):
 class Process:
     """A Gaussian process, given its points: algorithm 2.1 of Rasmussen and Williams (2006).
 
-    A value of NaN marks a point that is still out, or that failed. It counts as if its prediction
-    had come true, which leaves the mean as it is and takes away the doubt that would attract more.
+    A value of NaN marks a point that is still out, or that failed. It takes its predicted value
+    (Kriging believer), which leaves the mean as it is and lowers the deviation around it.
     """
 
     def __init__(self, covariance: Covariance, points: Points, values: np.ndarray) -> None:
@@ -45,12 +46,31 @@ class Process:
         self.smoothed = self._mean + y - noise * self._alpha
         """The mean at the given points: their values, less what is taken to be noise."""
 
+    def given_a_draw(self, rng: np.random.Generator) -> "Process":
+        """The nearly noiseless process through one posterior draw at the given points."""
+        noise = self.covariance.noise[self.points.tasks]
+        scaled = self._whiten * noise
+        lower = cholesky(np.diag(noise) - scaled.T @ scaled, 1e-6 * noise)
+        draw = self.smoothed + np.sqrt(self.amplitude) * lower @ rng.normal(size=len(noise))
+        little = np.maximum(_NOISE_OF_A_DRAW * self.covariance.noise, LEAST_NOISE)
+        process = Process(self.covariance._replace(noise=little), self.points, draw)
+        process.amplitude = self.amplitude
+        return process
+
+    def left_out(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each value's error and deviation if it is predicted from the others: equation 5.12."""
+        precision = np.einsum("ij,ij->j", self._whiten, self._whiten)
+        return self._alpha / precision, np.sqrt(self.amplitude / precision)
+
+    def shrinking(self, at: Prediction) -> "ShrinkingDeviation":
+        return ShrinkingDeviation(self, at)
+
     def predict(self, points: Points) -> Prediction:
         """Equations 2.25 and 2.26."""
         matrix, terms = self.covariance.matrix(points, self.points)
         mean = self._mean + matrix @ self._alpha
         explained = blas.dtrmm(1.0, self._whiten, matrix.T, lower=True, overwrite_b=True)
-        left = self.covariance.variance(points.tasks) - np.einsum("ij,ij->j", explained, explained)
+        left = self.covariance.variance(points) - np.einsum("ij,ij->j", explained, explained)
         deviation = np.sqrt(self.amplitude * np.maximum(left, _LEAST_VARIANCE))
         return Prediction(points, mean, deviation, explained, terms)
 
@@ -59,7 +79,8 @@ class Process:
         solved = blas.dtrmm(1.0, self._whiten, at.explained, lower=True, trans_a=True).T  # K⁻¹ k
         by_matrix = np.outer(by_mean, self._alpha)
         by_matrix -= (self.amplitude * by_deviation / at.deviation)[:, None] * solved
-        gradient = np.zeros(at.points.features.shape)
+        by_variance = self.amplitude * by_deviation / (2 * at.deviation)
+        gradient = self.covariance.trend_gradient(at.points, self.points, by_matrix, by_variance)
         for term in at.terms:
             pull = by_matrix[term.rows, term.columns] * term.decay
             towards = pull @ term.b - pull.sum(axis=1)[:, None] * term.a
@@ -67,7 +88,7 @@ class Process:
         return gradient
 
 
-class Doubt:
+class ShrinkingDeviation:
     """The deviation at some points, as one after another of them is taken to be evaluated."""
 
     def __init__(self, process: Process, at: Prediction) -> None:

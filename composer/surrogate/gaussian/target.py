@@ -16,7 +16,9 @@ class Target:
     given: the user's reference point, if there is one.
     poor: values that our own reference point must reach. A young front is narrow, and one that
         followed only the front would reward no attempt to widen it.
-    outputs: for each objective, its position among the acquisition's outputs.
+    outputs: for each objective, its position among the cluster's outputs.
+    front, reference: those on the model's scale.
+    weights: a random point of the simplex, drawn anew for each point that is picked.
     """
 
     def __init__(
@@ -26,8 +28,10 @@ class Target:
         poor: np.ndarray | None,
         outputs: list[int],
         warps: list[Warp],
+        rng: np.random.Generator,
     ) -> None:
         self.outputs, self._warps, self._given, self._poor = outputs, warps, given, poor
+        self._rng = rng
         self.region: improvement.Region | None = None
         self._front, self._spread = values[:0], np.array([warp.spread for warp in warps])
         best = values <= values.min(axis=0, initial=np.inf) + 1e-9 * self._spread
@@ -36,14 +40,20 @@ class Target:
             self._extend(values)
 
     def believe(self, warped: np.ndarray) -> None:
-        """Take a prediction to have come true."""
+        """Add a prediction to the front (Kriging believer)."""
         point = [warp.inverse(value) for warp, value in zip(self._warps, warped, strict=True)]
         self._extend(np.array([point]))
 
     def _extend(self, values: np.ndarray) -> None:
         values = np.concatenate((self._front, values))
         self._front = values[kernels.ranking.distinct_front(values, np.zeros(len(values)))]
-        undominated = boxes.undominated(self._front, self._reference())
+        both = np.vstack((self._front, reference := self._reference()))
+        warped = np.column_stack(
+            [warp(each) for warp, each in zip(self._warps, both.T, strict=True)]
+        )
+        self.front, self.reference = warped[:-1], warped[-1]
+        self.weights = np.maximum(self._rng.dirichlet(np.ones(len(self._warps))), 1e-3)
+        undominated = boxes.undominated(self._front, reference)
         self.region = improvement.warped(undominated, self._warps)
         # A best value that several points share is likely a floor, which no point will pass.
         self.region.stretch[:, 0] /= self._ties**3

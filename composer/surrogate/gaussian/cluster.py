@@ -1,6 +1,6 @@
-"""Tasks that share their processes: one for each objective and each constraint."""
+"""Tasks that share their models: one for each objective and each constraint."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -8,29 +8,35 @@ from scipy.sparse.csgraph import connected_components
 from composer import kernels
 from composer.engine.run import Run
 from composer.surrogate.gaussian import data
-from composer.surrogate.gaussian.acquisition import Acquisition
 from composer.surrogate.gaussian.covariance import Points
 from composer.surrogate.gaussian.features import Features, Traits
 from composer.surrogate.gaussian.outputs import Output
 from composer.surrogate.gaussian.target import Target
 
 _LEAST_ELITE = 3
-# Two schedules, as shares of the budget and the values there.
-# The factor on the model's doubt. It falls, because a late find can no longer be followed up.
-_OPTIMISM = (0.0, 0.75, 1.0), (1.6, 1.1, 0.4)
-# How often the reference point is as poor as a task's first values.
+# How often the reference point is as poor as a task's first values, over the budget.
 _WIDE_SHARE = (0.0, 1.0), (1.0, 0.2)
 _FIRST_VALUES = 10
 _LEAST_LIKENESS, _ENOUGH_TO_PART = 0.3, 20  # Judged once every task has so many points.
 
 
-class Team:
+class TaskCluster:
     """tasks: in rising order. `data` and `outputs` are as of the last update."""
 
-    def __init__(self, tasks: list[int], features: Features, traits: Traits) -> None:
+    def __init__(
+        self,
+        tasks: list[int],
+        features: Features,
+        traits: Traits,
+        new_output: Callable[..., Output] = Output,
+    ) -> None:
+        self._new_output = new_output
         self.tasks, self.features, self.traits = tasks, features, traits
         self.data: dict[int, data.Data] = {}
         self.outputs: dict[tuple, Output] = {}
+
+    def _of(self, tasks: list[int]) -> "TaskCluster":
+        return TaskCluster(tasks, self.features, self.traits, self._new_output)
 
     def update(self, run: Run, most_points: int) -> None:
         counts = [data.count(run, task) for task in self.tasks]
@@ -44,7 +50,7 @@ class Team:
                 continue
             output = earlier.get(key)
             if output is None or output.tasks != tasks:
-                output = Output(tasks, column, self.features.groups, self.traits)
+                output = self._new_output(tasks, column, self.features.groups, self.traits)
             positions = np.repeat(np.arange(len(tasks)), [len(inputs[task]) for task in tasks])
             points = Points(np.concatenate([inputs[task] for task in tasks]), positions)
             output.update(points, values, np.array([self.data[task].seen for task in tasks]))
@@ -77,14 +83,8 @@ class Team:
         whole = task in self.data and len(found) == self.data[task].objectives.shape[1]
         return [found[column] for column in sorted(found)] if whole else []
 
-    def acquisition(self, run: Run, tasks: list[int], optimism: float) -> Acquisition:
-        spent = run.evaluations / run.budget
-        wide = float(np.interp(spent, *_WIDE_SHARE))
-        targets = {task: self._target(run, task, run.rng.random() < wide) for task in tasks}
-        optimism *= np.interp(spent, *_OPTIMISM)
-        return Acquisition(list(self.outputs.values()), targets, optimism)
-
-    def _target(self, run: Run, task: int, wide: bool) -> Target:
+    def target(self, run: Run, task: int) -> Target:
+        wide = run.rng.random() < np.interp(run.evaluations / run.budget, *_WIDE_SHARE)
         outputs, objectives = list(self.outputs.values()), self.objectives(task)
         own = self.data[task]
         feasible = np.isnan(own.violation)  # A point that is out is believed, if it looks feasible.
@@ -100,7 +100,7 @@ class Team:
         poor = np.quantile(first, 0.9, axis=0) if wide and len(first) else None
         positions = [outputs.index(output) for output in objectives]
         warps = [output.warp.take(output.position[task]) for output in objectives]
-        return Target(values[feasible], run.reference_point(task), poor, positions, warps)
+        return Target(values[feasible], run.reference_point(task), poor, positions, warps, run.rng)
 
     def elite(self) -> dict[int, np.ndarray]:
         """The genes of each task's best points: its front, or a few where that is small."""
@@ -130,8 +130,8 @@ class Team:
                 positions = np.searchsorted(self.tasks, output.tasks)
                 yield np.ix_(positions, positions), output.process.covariance.likeness()
 
-    def kindred(self) -> list["Team"]:
-        """The team, or its parts if nothing links them. Apart, each is fitted as if alone."""
+    def connected_parts(self) -> list["TaskCluster"]:
+        """The cluster, or its parts if nothing links them. Apart, each is fitted as if alone."""
         if not self.outputs or min(own.seen for own in self.data.values()) < _ENOUGH_TO_PART:
             return [self]
         linked = np.eye(len(self.tasks), dtype=bool)
@@ -139,11 +139,11 @@ class Team:
             linked[pairs] |= np.abs(likeness) > _LEAST_LIKENESS
         count, labels = connected_components(linked, directed=False)
         parts = [np.array(self.tasks)[labels == label].tolist() for label in range(count)]
-        return [self] if count == 1 else [Team(part, self.features, self.traits) for part in parts]
+        return [self] if count == 1 else [self._of(part) for part in parts]
 
-    def halves(self) -> list["Team"]:
-        """Two teams, parted along the direction in which the tasks differ most."""
+    def halves(self) -> list["TaskCluster"]:
+        """Two clusters, parted along the direction in which the tasks differ most."""
         likeness = np.abs(np.nan_to_num(self.likeness()))
         order = np.argsort(np.linalg.svd(likeness - likeness.mean(axis=0))[0][:, 0], kind="stable")
         parts = np.array_split(np.array(self.tasks)[order], 2)
-        return [Team(sorted(part.tolist()), self.features, self.traits) for part in parts]
+        return [self._of(sorted(part.tolist())) for part in parts]
