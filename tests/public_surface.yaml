@@ -37,7 +37,7 @@ composer:
   Surrogate: ()
   Task: (function=None, lower=None, upper=None, vectorized=False, constraints=None, *, name=None, variables=None, variable_names=None,
     objectives=None, maximize=None, equalities=None, tolerance=0.0001, front=None, reference_point=None, parameters=None,
-    noisy=False, known=None, source_only=False, repair=None, assumed=None)
+    noisy=False, known=None, source_only=False, repair=None, assumed=None, input_constraints=None)
   Transfer: ()
   Warmup: (*, share=0.25, allocator=None, mating=None, reproduction=None, transfer=None, selection=None, local_search=None,
     warmup=None)

@@ -294,6 +294,10 @@ class _Sheet:
             raise ComposerError(
                 f"{where}: {faults[0]} If that was really run, allow it in the problem file."
             )
+        if task.region and not (faults or is_new) and task.region.faults(exact):
+            unrounded = record.x.copy()  # Rounded shares need not add up any more.
+            unrounded[changed] = exact[0, changed]
+            exact = exact if task.region.faults(unrounded[None]) else unrounded[None]
         ran = settings_of(task, x := record.x if faults else exact[0])
         return x, [
             f"{task.variable_names[i]} = {_short(ran[i])}, not {_short(asked[i])}" for i in changed

@@ -71,7 +71,7 @@ class Evaluator:
         self.outstanding: list[Call] = []
         self._tasks, self._stop, self._whole_batches = problem.tasks, stop, whole_batches
         self._ended: str | None = None
-        sizes = enumerate(task.box.point_count for task in self._tasks)
+        sizes = enumerate((task.region or task.box).point_count for task in self._tasks)
         self._point_counts = {index: count for index, count in sizes if count < math.inf}
         self._caches = [
             Cache()

@@ -46,6 +46,7 @@ class FirstPopulation:
             rest = blocks[task][given : fresh[task]]
             if len(rest) and (made := encoder.first_genes(run, task, len(rest))) is not None:
                 rest[:] = run.space.checked(made, len(rest), encoder)
+            run.space.spread(task, rest, run.rng)
             _borrow(run, encoder, task, self._known, rest)
         self.is_resumed = bool(self._earlier) and not any(fresh)
         self._batches = [(task, genes, np.arange(fresh[task])) for task, genes in enumerate(blocks)]
@@ -57,6 +58,7 @@ class FirstPopulation:
         if self._retried < 0:
             return self._run.dataset.submit(self._batches)
         self._run.rng.random(out=self._batches[self._retried][1])
+        self._run.space.spread(self._retried, self._batches[self._retried][1], self._run.rng)
         return self._run.dataset.submit([self._batches[self._retried]])
 
     def collect(self, submission: Submission) -> bool:

@@ -39,7 +39,7 @@ def close_exhausted(run: Run) -> None:
 
 def _is_new(run: Run, task: int, genes: np.ndarray) -> np.ndarray:
     """Repairs the genes first, since a repair may lead back to an old point."""
-    if run.problem.tasks[task].repair is not None:
+    if run.problem.tasks[task].moves_points:
         run.space.valid_points(task, genes, np.arange(len(genes)), run.rng)
     return run.is_new(task, genes)
 
@@ -59,12 +59,13 @@ def _renewed(run: Run, task: int, genes: np.ndarray) -> np.ndarray:
         moved[:, free] += moves * run.rng.normal(0, 0.1 + 0.5 * reach, moves.shape)
         genes[repeats] = np.abs((moved + 1) % 2 - 1)  # Mirrored at the bounds.
     new = _is_new(run, task, genes)
-    draws = _RANDOM_DRAWS if run.problem.tasks[task].repair is None else _DRAWS_TO_REPAIR
+    draws = _DRAWS_TO_REPAIR if run.problem.tasks[task].moves_points else _RANDOM_DRAWS
     for _ in range(draws // _DRAWS_AT_ONCE):
         drawn = np.concatenate((genes[new], run.rng.random((_DRAWS_AT_ONCE, genes.shape[1]))))
+        run.space.spread(task, drawn[new.sum() :], run.rng)
         found = drawn[_is_new(run, task, drawn)][: len(genes)]
         genes[np.flatnonzero(~new)[: len(found) - new.sum()]] = found[new.sum() :]
         if len(found):
             return genes
-    run.closed[task] = True  # A repair can leave fewer points than the variables count.
+    run.closed[task] = True  # A repair or a rule can leave fewer points than the variables count.
     return genes

@@ -10,6 +10,8 @@ from composer.execution.repair import repaired
 from composer.model.problem import Problem
 
 _REPAIR_ATTEMPTS = 20
+_ALTERNATIONS = 3
+_STAND_INS = 100
 
 
 class Space:
@@ -95,18 +97,49 @@ class Space:
         rng: np.random.Generator,
         write_back: bool = True,
     ) -> np.ndarray:
-        """The points to evaluate: `decode`, after the task's repair if it has one.
+        """The points to evaluate: `decode`, after the task's repair and input constraints.
 
         From then on these genes decode to the repaired points. With `write_back` they are also
         moved there, so that children inherit the repair.
         """
-        if self._problem.tasks[task].repair is not None and len(rows):
-            x = self._repaired(task, self.decode(task, genes, rows), rng)
+        if self._problem.tasks[task].moves_points and len(rows):
+            x = self._made_valid(task, self.decode(task, genes, rows), rng)
             if write_back:
                 self.adopt(task, x, genes, rows)
             else:
                 self._remember(task, self._scaled(task, genes, rows), x)
         return self.decode(task, genes, rows)
+
+    def spread(self, task: int, genes: np.ndarray, rng: np.random.Generator) -> None:
+        """Draw anew the random rows that break a rule. Moved, they would crowd its boundary."""
+        if (region := self._problem.tasks[task].region) is not None:
+            rows = np.flatnonzero(~region.meets(self._scaled(task, genes, np.arange(len(genes)))))
+            if len(rows):
+                self.adopt(task, region.sample(len(rows), rng), genes, rows)
+
+    def _made_valid(self, index: int, x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """With both a repair and rules, a point is one that the repair gave and the rules allow."""
+        task = self._problem.tasks[index]
+        if (region := task.region) is None:
+            return self._repaired(index, x, rng)
+        if task.repair is None:
+            return region.nearest(x)
+        x, rows = self._repaired(index, x, rng), np.arange(len(x))
+        for _ in range(_ALTERNATIONS):
+            if not len(rows := rows[~region.meets(x[rows])]):
+                return x
+            x[rows] = self._repaired(index, region.nearest(x[rows]), rng)
+        if not len(rows := rows[~region.meets(x[rows])]):
+            return x
+        for _ in range(_REPAIR_ATTEMPTS):
+            drawn = self._repaired(index, region.sample(_STAND_INS, rng), rng)
+            if (met := region.meets(drawn)).any():
+                x[rows] = region.closest(drawn[met], x[rows])
+                return x
+        raise ComposerError(
+            f"Task {self._problem.task_names[index]!r}: its repair keeps leading out of its "
+            "input_constraints. Make it keep to them, or write what it does as another rule."
+        )
 
     def _repaired(self, index: int, x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """A random point stands in for one without a repair, such as weights that are all zero."""

@@ -13,6 +13,7 @@ from composer.execution import calling, keywords, randomness
 from composer.files import read_front
 from composer.model import limits, points
 from composer.model.box import Box
+from composer.model.region.region import Region, Rule, listed_rules
 from composer.model.variables import Real, Variable, distinct_names, is_listing
 from composer.trials.known import Known, read_known
 
@@ -54,6 +55,9 @@ class Task:
             that sum to one. The repaired point is the one that is evaluated and returned.
         assumed: by name, the value that a variable had in trials and known rows that lack it,
             since it was added later.
+        input_constraints: rules on the settings alone, which no evaluated point breaks. Each is
+            linear text, such as "a + b + c == 1" or "1 <= `flow rate` - 2 * b <= limit" with a
+            number from `parameters`; or a function of the point that is at most zero where met.
 
     Example:
         ```python
@@ -68,6 +72,7 @@ class Task:
 
     reference_point: np.ndarray | None = None
     known: Known | None = None
+    region: Region | None = None
 
     def __init__(
         self,
@@ -92,6 +97,7 @@ class Task:
         source_only: bool = False,
         repair: Callable[..., Any] | None = None,
         assumed: Mapping[str, Any] | None = None,
+        input_constraints: Sequence[Rule] | Rule | None = None,
     ) -> None:
         self.name, self.function, self.vectorized = name, function, vectorized
         self.constraints = None if constraints is False else constraints
@@ -103,7 +109,9 @@ class Task:
         try:
             self._check_options()
             self.parameters = keywords.checked(parameters)
-            keywords.warn_of_slips([function, constraints, equalities, repair], self.parameters)
+            self.input_constraints = rules = listed_rules(input_constraints)
+            functions = [function, constraints, equalities, repair, *(rules or ())]
+            keywords.warn_of_slips(functions, self.parameters)
             for role in (*keywords.ROLES, "repair"):
                 setattr(self, role, keywords.bound(getattr(self, role), self.parameters))
             self.box = Box(_variables_from(lower, upper, variables, variable_names))
@@ -118,6 +126,8 @@ class Task:
                 role for role in keywords.ROLES if randomness.takes_rng(getattr(self, role))
             )
             self.assumed_row = self._checked_assumed(assumed)
+            if rules:
+                self.region = Region(self, rules, self.parameters)
             self.known, self.known_sources = read_known(self, known)
             if source_only and not (self.known and len(self.known.x)):
                 raise ComposerError("it is source_only, so it needs rows in `known`.")
@@ -138,6 +148,11 @@ class Task:
         if self.function is None:
             return "A task"
         return f"The task of {getattr(self.function, '__name__', type(self.function).__name__)}"
+
+    @property
+    def moves_points(self) -> bool:
+        """Whether a repair or an input constraint may change a point before it is evaluated."""
+        return self.repair is not None or self.region is not None
 
     @property
     def numeric_parameters(self) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """A problem written as YAML. Its keys are the arguments of `Problem` and `Task`."""
 
+import re
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from composer.files import as_count, read_yaml
 from composer.files.numbers import as_number
 from composer.model import limits
 from composer.model.problem import Problem
+from composer.model.region.parsing import RuleText, names_in
 from composer.model.task import Task
 from composer.model.variables import Binary, Categorical, Integer, Permutation, Real, Variable
 from composer.problems.named_function import NamedFunction
@@ -20,12 +22,13 @@ _TASK_KEYS = (
     *PROGRAM_KEYS,
     *("parameters", "vectorized", "variables", "lower", "upper", "variable_names"),
     *("objectives", "maximize", "tolerance", "front", "reference_point"),
-    *("noisy", "known", "source_only", "assumed"),
+    *("noisy", "known", "source_only", "assumed", "input_constraints"),
 )
 _PROBLEM_KEYS = ("name", "evaluations", "population", "tasks")
 _KIND_KEYS = ("choices", "binary", "permutation")
 _VARIABLE_KEYS = ("lower", "upper", "log", "integer", "step", "size", *_KIND_KEYS)
 _SPELLINGS = {"maximise": "maximize", "vectorised": "vectorized", "timeout": "time_limit"}
+_NAMES_A_FUNCTION = re.compile(r"[^<>=≤≥]+:\s*[\w.]+\s*")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -93,6 +96,7 @@ def _task(name: str | None, entry: Any, shared: dict[str, Any], folder: Path) ->
         for key in ("parameters", "variables"):
             if isinstance(shared.get(key), dict) and isinstance(own.get(key), dict):
                 options[key] = shared[key] | own[key]
+        options["input_constraints"] = _rules(shared) + _rules(own)
         program = named_program(options, own, folder, _flag)
         arguments = _functions(options, folder) | _values(options, folder)
         if isinstance(assumed := arguments.get("assumed"), dict) and "assumed" not in own:
@@ -105,6 +109,18 @@ def _task(name: str | None, entry: Any, shared: dict[str, Any], folder: Path) ->
         label = "A task" if name is None else f"Task {name!r}"
         raise ComposerError(f"{label}: {error}") from error.__cause__
     return Task(name=name, **arguments)
+
+
+def _rules(options: dict[str, Any]) -> list[str]:
+    given = options.get("input_constraints", [])
+    rules = given if isinstance(given, list) else [given]
+    for rule in rules:
+        if not isinstance(rule, str):
+            raise ComposerError(
+                'input_constraints must list texts such as "a + b <= 1", or functions as '
+                f"FILE.py:NAME, but holds {rule!r}. Put each rule in quotes."
+            )
+    return rules
 
 
 def _functions(options: dict[str, Any], folder: Path) -> dict[str, Any]:
@@ -121,7 +137,18 @@ def _functions(options: dict[str, Any], folder: Path) -> dict[str, Any]:
         else:
             functions[key] = NamedFunction(options[key], folder, parameters)
             unused = {k: v for k, v in unused.items() if k not in functions[key].keywords}
+    rules: list[Any] = []
+    for text in options["input_constraints"]:
+        if _NAMES_A_FUNCTION.fullmatch(text):
+            rules.append(NamedFunction(text, folder, parameters))
+            used = rules[-1].keywords
+        else:
+            used = {name: parameters[name] for name in sorted(names_in(text) & parameters.keys())}
+            rules.append(RuleText(text, used) if used else text)
+        unused = {k: v for k, v in unused.items() if k not in used}
+    functions["input_constraints"] = rules
     if "function" not in functions:  # The parameters only describe the task, then.
+        rules[:] = [each.__wrapped__[0] if callable(each) else each for each in rules]
         named = {k: f.__wrapped__[0] for k, f in functions.items() if isinstance(f, NamedFunction)}
         return functions | named | {"parameters": parameters}
     if unused:

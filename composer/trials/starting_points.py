@@ -14,6 +14,7 @@ from composer.files.names import solution_files
 from composer.files.tables import name_key
 from composer.model.points import check_orders
 from composer.model.problem import Problem
+from composer.model.region.region import Region
 from composer.model.result import TaskResult
 from composer.model.task import Task
 from composer.trials.tabular import points_in, rows_of_task, split_by_task, table_of, tabled
@@ -145,4 +146,14 @@ def _in_range(task: Task, name: str, x: np.ndarray) -> np.ndarray:
             f"the first {task.variable_names[column]} = {x[row, column]}.",
             stacklevel=2,
         )
-    return on_steps
+    return on_steps if task.region is None else _within_rules(task.region, name, on_steps)
+
+
+def _within_rules(region: Region, name: str, x: np.ndarray) -> np.ndarray:
+    if faults := region.faults(x):
+        warnings.warn(
+            f"initial, for task {name!r}: {len(faults)} point(s) were moved to a near one that "
+            f"meets the rules. The first is point {min(faults) + 1}: {faults[min(faults)]}",
+            stacklevel=2,
+        )
+    return region.nearest(x)

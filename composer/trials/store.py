@@ -52,10 +52,18 @@ class TrialStore:
             self._keys = list(map(self.table.key_of, self._layouts))
         self._append(list(map(self._as_written, records)), notes)
         for record in records:
-            if record.number not in self.outside:  # Spares it the way back from the table.
+            has_rules = self.problem.tasks[record.task].region is not None
+            if record.number not in self.outside and not has_rules:  # Spares it the way back.
                 self.table.changed.remove(record.number)
                 self._keep(record)
+        inside = [record.number for record in records if record.number not in self.outside]
         self._translate()
+        for number in filter(self.outside.__contains__, inside):
+            warnings.warn(
+                f"Trial {number + 1} is recorded, but {self.outside[number]} A model learns from "
+                "it, but it is never recommended.",
+                stacklevel=3,
+            )
 
     def update(self, numbers: Sequence[int], **fields: Any) -> None:
         """Change the state or the owner of trials, which keep the layout that they have."""

@@ -57,6 +57,9 @@ def checked(
     """
     x = np.array([record.x for record in records]).reshape(len(records), len(task.box.names))
     exact, faults = points.fitted(task.box, x)
+    if task.region is not None:
+        inside = [row for row in range(len(x)) if row not in faults]
+        faults |= {inside[row]: why for row, why in task.region.faults(exact[inside]).items()}
     rounded = (exact != x).any(axis=1)
     has_functions = any(callable(getattr(task, role)) for role in ROLES)
     found = []

@@ -1,0 +1,1 @@
+"""The points that a task's `input_constraints` allow."""
