@@ -18,6 +18,8 @@ _LARGEST_LISTED_GRID = 250_000
 _MOST_PROGRAMMES = 8  # For one batch, since each takes milliseconds.
 _MOST_NODES = 200, 50_000  # To move a point, and to find the first. A time limit would not repeat.
 _MOST_FOR_PAIRS = 8
+_ROUNDINGS = 10
+_SLIVER = 1e-3
 
 
 class LinearRules:
@@ -36,10 +38,8 @@ class LinearRules:
         self._lower, self._span = box.lower[own], (box.upper - box.lower)[own]
         self._discrete = box.levels[own] > 0
         self._steps = np.where(self._discrete, box.levels[own] - 1, 1)
-        a, b = self._weights[:, own] * self._span, self._limits - self._weights @ box.lower
-        a, b = np.vstack((a, -a[self._equal])), np.concatenate((b, -b[self._equal]))
-        norms = np.linalg.norm(a, axis=1)
-        self._a, self._b = a[norms > 0] / norms[norms > 0, None], b[norms > 0] / norms[norms > 0]
+        self._a, self._b = self._unit_rows()
+        self._zoom_in()
         self._listed: np.ndarray | None = None
         if self._discrete.all() and math.prod(box.levels[own].tolist()) <= _LARGEST_LISTED_GRID:
             self.is_empty = not self._list_grid()
@@ -66,11 +66,21 @@ class LinearRules:
     def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """Points all over the region."""
         x = self._box.decode(rng.random((count, len(self._box.names))))
-        if self._listed is None:
-            return self.nearest(self._placed(x, self._polytope.sample(count, rng)))
-        rows = rng.choice(len(self._listed), count, replace=count > len(self._listed))
-        x[:, self.columns] = self._listed[rows]
-        return x
+        if self._listed is not None:
+            rows = rng.choice(len(self._listed), count, replace=count > len(self._listed))
+            x[:, self.columns] = self._listed[rows]
+            return x
+        aim, rows = self._polytope.sample(count, rng), np.arange(count)
+        if self._box.log[self.columns].any():  # A walk would all but miss the low decades.
+            inner = self._polytope.is_inner(projected := self._projected(x))
+            aim[inner] = projected[inner]
+        for _ in range(_ROUNDINGS):  # At random, or many small shares would all become 0.
+            noise = rng.uniform(-0.5, 0.5, aim[rows].shape) * self._discrete / self._steps
+            x[rows] = self._rounded(x[rows], aim[rows] + noise)
+            if not len(rows := rows[~self.meets(x[rows])]):
+                break
+            aim[rows] = self._polytope.sample(len(rows), rng)
+        return self._settled(x, aim)
 
     def nearest(self, x: np.ndarray) -> np.ndarray:
         """A copy in which each point that breaks a rule has moved to a near one that does not."""
@@ -79,8 +89,31 @@ class LinearRules:
             places = self._tree.query(self._box.place_of(x[rows])[:, self.columns])[1]
             x[np.ix_(rows, self.columns)] = self._listed[places]
         elif len(rows):
-            x[rows] = self._moved(x[rows])
+            aim = self._projected(x[rows])
+            x[rows] = self._settled(self._rounded(x[rows], aim), aim)
         return x
+
+    def _unit_rows(self) -> tuple[np.ndarray, np.ndarray]:
+        """The rules as `a @ u <= b`, with rows of length 1."""
+        corner = self._box.lower.copy()
+        corner[self.columns] = self._lower
+        a, b = self._weights[:, self.columns] * self._span, self._limits - self._weights @ corner
+        a, b = np.vstack((a, -a[self._equal])), np.concatenate((b, -b[self._equal]))
+        varies = (norms := np.linalg.norm(a, axis=1)) > 0
+        return a[varies] / norms[varies, None], b[varies] / norms[varies]
+
+    def _zoom_in(self) -> None:
+        """Narrow a range of which a rule leaves a sliver, which the solvers would take for none."""
+        room = (self._b - np.minimum(self._a, 0).sum(axis=1))[:, None]
+        with np.errstate(all="ignore"):
+            low = np.where(self._a < 0, 1 + room / self._a, 0).max(axis=0, initial=0)
+            high = np.where(self._a > 0, room / self._a, 1).min(axis=0, initial=1)
+        width = high - low
+        if (narrow := ~self._discrete & (width > 1e-14) & (width < _SLIVER)).any():
+            low, high = np.maximum(low - width, 0), np.minimum(high + width, 1)
+            self._lower = self._lower + narrow * low * self._span
+            self._span = self._span * np.where(narrow, high - low, 1)
+            self._a, self._b = self._unit_rows()
 
     def _list_grid(self) -> bool:
         levels, kept = (self._steps + 1).tolist(), []
@@ -114,23 +147,33 @@ class LinearRules:
         x[:, self.columns] = self._lower + u * self._span
         return self._box.nearest(x)
 
-    def _moved(self, x: np.ndarray) -> np.ndarray:
+    def _projected(self, x: np.ndarray) -> np.ndarray:
         box, own, weights = self._box, self.columns, None
         if (log := box.log[own]).any():  # There a move counts by its ratio.
             weights = np.ones((len(x), len(own)))
-            ratios = np.log(box.upper[own[log]] / self._lower[log])
-            weights[:, log] = np.minimum(self._span[log] / (x[:, own[log]] * ratios), 1e4)
-        aim = self._polytope.nearest(self._unit(x), weights)
+            ratios = np.log(box.upper[own[log]] / box.lower[own[log]])
+            weights[:, log] = np.minimum(self._span[log] / (x[:, own[log]] * ratios), 1e9)
+        return self._polytope.nearest(self._unit(x), weights)
+
+    def _rounded(self, x: np.ndarray, aim: np.ndarray) -> np.ndarray:
+        """Points on the grid near `aim`. Most meet the rules."""
         x = self._polished(self._placed(x, aim))
+        if self._discrete.any() and len(rows := np.flatnonzero(~self.meets(x))):
+            x[rows] = self._polished(self._stepped(x[rows], aim[rows]))
+        # Without its last bits, a corner that is reached twice is one point, and paid for once.
+        u = self._unit(x)
+        u = np.where(self._box.log[self.columns] & (np.abs(u) > 1e-15), u, u.round(13))
+        return np.where(self.meets(tidy := self._polished(self._placed(x, u)))[:, None], tidy, x)
+
+    def _settled(self, x: np.ndarray, aim: np.ndarray) -> np.ndarray:
+        """Solve for some points that rounding has left outside. The rest join the nearest."""
         if self._discrete.any():
-            if len(rows := np.flatnonzero(~self.meets(x))):
-                x[rows] = self._polished(self._stepped(x[rows], aim[rows]))
             for row in np.flatnonzero(~self.meets(x))[:_MOST_PROGRAMMES]:
                 x[row] = self._solved(x[row : row + 1], aim[row])[0]
         if not (met := self.meets(x)).all():
             found = np.concatenate((self._anchor, x[met]))
             places = KDTree(self._unit(found)).query(aim[~met])[1]
-            x[np.ix_(~met, own)] = found[np.ix_(places, own)]
+            x[np.ix_(~met, self.columns)] = found[np.ix_(places, self.columns)]
         return x
 
     def _polished(self, x: np.ndarray) -> np.ndarray:
@@ -139,8 +182,10 @@ class LinearRules:
         lower, upper = self._box.lower[own], self._box.upper[own]
         for row in np.flatnonzero(~self.meets(x)) if len(own) else ():
             point, held = x[row], self._equal.copy()
-            scale = span.copy()
-            for _ in range(4):
+            scale = span * ((lower < point[own]) & (point[own] < upper))
+            for attempt in range(6):
+                if attempt == 2:  # Only now may a value leave its bound.
+                    scale = span.copy()
                 if not (broken := self.broken(point[None])[0]).any():
                     break
                 held |= broken

@@ -70,6 +70,10 @@ class Polytope:
             slack -= step * rate
         return self.centre + z @ (self._basis @ shape).T
 
+    def is_inner(self, points: np.ndarray) -> np.ndarray:
+        slack = self._slack - (points - self.centre) @ self._basis @ self._rows.T
+        return (slack > 2 * _MARGIN).all(axis=1)
+
     def nearest(self, points: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
         """Each point's projection. `weights` says, for each of its entries, what a move costs."""
         if not self._basis.size:

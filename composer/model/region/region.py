@@ -1,5 +1,6 @@
 """All of a task's input constraints together: linear rules, and functions of the settings."""
 
+import itertools
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -56,12 +57,22 @@ class Region:
                 name = getattr(rule, "__name__", type(rule).__name__)
                 self._functions.append((name, keywords.bound(rule, parameters)))
         self._linear = _linear_rules(task.box, comparisons) if comparisons else None
+        self._listed = self._list_grid() if self._functions else None
         if self._functions:
-            self._anchors = self._search(np.random.default_rng(0))
+            rng = np.random.default_rng(0)
+            self._anchors = self._search(rng) if self._listed is None else self._listed
+            if not len(self._anchors):
+                raise ComposerError(
+                    "a search found no point that meets its input constraints "
+                    f"{[name for name, _ in self._functions]}. A function must be at most 0 where "
+                    "it is met. Loosen it, narrow the ranges, or write a linear equality as text."
+                )
 
     @property
     def point_count(self) -> int | float:
         """A bound on how many points there are."""
+        if self._listed is not None:
+            return len(self._listed)
         return (self._linear or self._box).point_count
 
     def meets(self, x: np.ndarray) -> np.ndarray:
@@ -82,6 +93,8 @@ class Region:
 
     def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """Points all over the region: by rejection, and by random walks where that is too slow."""
+        if self._listed is not None:
+            return rng.choice(self._listed, count, replace=count > len(self._listed))
         found = self._rejection(count, rng)
         if (missing := count - len(found)) and self._functions:
             starts = np.concatenate((found, self._anchors))
@@ -94,7 +107,7 @@ class Region:
         x = self._onto_linear(x)
         if len(rows := np.flatnonzero(self._excess(x))):
             outer, inner = x[rows], self.closest(self._anchors, x[rows])
-            for _ in range(_BISECTIONS):
+            for _ in range(_BISECTIONS if self._listed is None else 0):
                 middle = self._onto_linear(self._shifted(inner, outer, inner, 0.5))
                 met = self._excess(middle) == 0
                 inner[met], outer[~met] = middle[met], middle[~met]
@@ -105,6 +118,15 @@ class Region:
         """For each point, the nearest of the candidates."""
         places, genes = self._box.encode(candidates), self._box.encode(x)
         return candidates[((places**2).sum(axis=1) - 2 * genes @ places.T).argmin(axis=1)]
+
+    def _list_grid(self) -> np.ndarray | None:
+        """Every point that meets the rules, if the box has few enough to try them all."""
+        box = self._box
+        if box.permutations or box.point_count > _DRAWS:
+            return None
+        steps = np.array([*itertools.product(*map(range, box.levels))])
+        x = box.nearest(box.lower + steps * np.where(box.step > 0, box.step, 1))
+        return x[self.meets(x)]
 
     def _onto_linear(self, x: np.ndarray) -> np.ndarray:
         return self._linear.nearest(x) if self._linear else x.copy()
@@ -144,11 +166,7 @@ class Region:
                 if len(found := x[excess == 0]) >= _ANCHORS // 4:
                     break
         if not len(found):
-            raise ComposerError(
-                f"a search found no point that meets its input constraints "
-                f"{[name for name, _ in self._functions]}. A function must be at most 0 where it "
-                "is met. Loosen it, narrow the ranges, or write a linear equality as text."
-            )
+            return found
         return self._walked(found[np.arange(_ANCHORS) % len(found)], rng)
 
     def _walked(self, x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
