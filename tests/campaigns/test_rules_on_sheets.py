@@ -18,7 +18,7 @@ RULE = 'input_constraints: ["filler + binder + pigment <= 100"]'
 
 def totals_of_a_round(command, sheet, start="", digits=None):
     command(f"ask 8 {start} --to {sheet}")
-    with open(sheet, newline="", encoding="utf-8-sig") as file:
+    with Path(sheet).open(newline="", encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
     totals = []
     for row in rows:
@@ -28,7 +28,7 @@ def totals_of_a_round(command, sheet, start="", digits=None):
         row["cost"] = filler + 3 * binder + 2 * pigment
         if digits:
             row |= {name: f"{float(row[name]):.{digits}g}" for name in NAMES}
-    with open(sheet, "w", newline="", encoding="utf-8") as file:
+    with Path(sheet).open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()
         writer.writerows(rows)

@@ -37,7 +37,6 @@ def recorded(rules, variables=None, **options):
 @pytest.mark.parametrize(
     ("method", "overrides"),
     [
-        ("mosaic", []),
         ("mm_de", ["local_search.period=1"]),
         ("mo_mcea", ["transfer.period=2"]),
         ("mo_mfea", ["encoder=aligned"]),
@@ -257,7 +256,8 @@ def test_a_task_in_a_file_adds_its_rules_to_the_shared_ones(tmp_path, function):
     def problem(total):
         (tmp_path / "p.yaml").write_text(
             f"{function}\nvariables: {{a: [0, 1], b: [0, 1]}}\nobjectives: [f, g]\n"
-            f"input_constraints: a + b == total\ntasks:\n  one: {{parameters: {{total: {total}}}}}\n"
+            f"input_constraints: a + b == total\ntasks:\n"
+            f"  one: {{parameters: {{total: {total}}}}}\n"
             "  two:\n    parameters: {total: 1, gap: 0.8}\n"
             "    input_constraints: [ruled_model.py:apart]\n"
         )

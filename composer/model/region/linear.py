@@ -61,7 +61,7 @@ class LinearRules:
         return np.where(self._equal, np.abs(excess), excess) > rounding * size
 
     def meets(self, x: np.ndarray) -> np.ndarray:
-        return ~self.broken(x).any(axis=1)
+        return np.count_nonzero(self.broken(x), axis=1) == 0
 
     def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """Points all over the region."""

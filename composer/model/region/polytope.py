@@ -82,7 +82,7 @@ class Polytope:
         z = (points - self.centre) @ self._basis
         if weights is None:
             excess = z @ self._rows.T - slack
-            for row in np.flatnonzero((excess > 0).any(axis=1)):
+            for row in np.flatnonzero((excess > 0).any(axis=1)).tolist():
                 z[row] += _shortest_move(self._rows, excess[row])
         else:
             for row, weight in enumerate(weights):
