@@ -17,6 +17,7 @@ from composer.cli.request import Parser, read_request
 from composer.config.catalogue import Catalogue
 from composer.config.overrides import read_layer
 from composer.errors import ComposerError
+from composer.model.region.region import BREAKS
 from composer.trials.known import stacked
 from composer.trials.store import TrialStore
 from composer.trials.table import ABANDONED, DONE, FAILED, OPEN, listed
@@ -59,7 +60,7 @@ def ask(argv: Sequence[str]) -> int:
         if sheet is None:
             sheet, count = asking.free_name(campaign, ".xlsx" if args.xlsx else ".csv")
         if args.open:
-            numbers = session.store.pending[:most]
+            numbers = _open_within_rules(session.store)[:most]
         else:
             numbers = asking.next_trials(campaign, session, most, sheet)
         if not numbers:
@@ -129,6 +130,17 @@ def status(argv: Sequence[str]) -> int:
             sep="\n",
         )
     return 0
+
+
+def _open_within_rules(store: TrialStore) -> list[int]:
+    """A trial may have been asked for before its rule was added."""
+    broken = [n for n in store.pending if store.outside.get(n, "").startswith(BREAKS)]
+    if broken:
+        print(
+            f"Left out for breaking an input constraint: {_named(broken)}. To tell or abandon "
+            "them, use the sheet of `composer status --to FILE.csv`."
+        )
+    return [number for number in store.pending if number not in broken]
 
 
 def _recorded(campaign: Campaign, receipt: telling.Receipt) -> Iterator[str]:

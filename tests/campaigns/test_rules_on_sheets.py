@@ -57,3 +57,22 @@ def test_shares_that_a_spreadsheet_has_rounded_still_count(command):
     Path("mix.yaml").write_text(MIX.replace(", step: 5", "") + RULE.replace("<=", "=="))
     said = totals_of_a_round(command, "first.csv", "problem=mix.yaml evaluations=32", digits=3)[1]
     assert "breaks" not in str(said)
+
+
+def test_open_trials_that_break_a_new_rule_are_not_written_again(command):
+    Path("mix.yaml").write_text(MIX)
+    command("ask 8 problem=mix.yaml evaluations=32")
+    Path("mix.yaml").write_text(MIX + RULE)
+    assert "Left out" in command("ask --open --to again.csv").out
+    command("status --to all.csv")
+    again, every = (
+        list(csv.DictReader(Path(name).read_text("utf-8-sig").splitlines()))
+        for name in ("again.csv", "all.csv")
+    )
+    allowed = [row for row in every if sum(float(row[name]) for name in NAMES) <= 100]
+    assert [row["trial"] for row in again] == [row["trial"] for row in allowed] != []
+    with Path("all.csv").open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(every[0]))
+        writer.writeheader()
+        writer.writerows(row | {"cost": "abandoned"} for row in every)
+    assert "8 abandoned" in command("tell all.csv").out

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 Rule = str | RuleText | Callable[..., Any]
 
+BREAKS = "it breaks the input constraint"
 _GIVEN_ROUNDING = 1e-9  # For points that have been through a file.
 _DRAWS, _DRAWS_AT_ONCE = 10_000, 500
 _ANCHORS, _GENERATIONS = 64, 300
@@ -89,7 +90,7 @@ class Region:
         for name, function in self._functions:
             rows = np.setdiff1d(np.arange(len(x)), list(rules))
             rules |= dict.fromkeys(rows[self._values(name, function, x[rows]) > 0].tolist(), name)
-        return {row: f"it breaks the input constraint {rules[row]!r}." for row in sorted(rules)}
+        return {row: f"{BREAKS} {rules[row]!r}." for row in sorted(rules)}
 
     def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """Points all over the region: by rejection, and by random walks where that is too slow."""
