@@ -1,5 +1,6 @@
 """Linear algebra whose results do not depend on how many threads its library was given."""
 
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +12,8 @@ _turn = threading.RLock()
 
 
 @cache
-def _controller() -> Any:
+def _controller(with_scipy: bool) -> Any:
+    """It knows only the libraries that are loaded, and SciPy brings a BLAS of its own."""
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController().select(user_api="blas")
@@ -19,5 +21,5 @@ def _controller() -> Any:
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    with _turn, _controller().limit(limits=1):
+    with _turn, _controller("scipy.linalg" in sys.modules).limit(limits=1):
         yield

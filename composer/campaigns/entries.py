@@ -335,6 +335,10 @@ class _Sheet:
             return exact[0], [], fault
         if fault:
             raise ComposerError(fault)
+        if task.region and not faults and task.region.faults(exact):
+            unrounded = record.x.copy()  # Rounded shares need not add up any more.
+            unrounded[changed] = exact[0, changed]
+            exact = exact if task.region.faults(unrounded[None]) else unrounded[None]
         ran = settings_of(task, x := record.x if faults else exact[0])
         names = task.variable_names
         return x, [f"{names[i]} = {_short(ran[i])}, not {_short(asked[i])}" for i in changed], None

@@ -55,7 +55,7 @@ _KNOWN = (
         "bred_share",
         "How many points the method bred",
         "share of points",
-        "The model's own search found the others, and no operator or transfer is credited for them.",
+        "The model's search found the others, for which no operator or transfer is credited.",
     ),
     Trace(
         "source_share",

@@ -165,12 +165,12 @@ def test_many_tasks_part_into_teams_that_keep_to_the_most_points():
 
     class Watched(Gp):
         def learn(self, run, state, batch):
-            models.append(state.model)
+            models.append(state.planner)
 
     method = attrs.evolve(frugal(), surrogate=Watched(most_points=30, refinement=0, per_round=4))
     problem = recorded_problem(*(Recorded([0] * 2, [1] * 2) for _ in range(4)))
     assert composer.minimize(problem, method, evaluations=72).evaluations == 72
-    teams = models[-1].teams
+    teams = models[-1].clusters
     assert sorted(task for team in teams for task in team.tasks) == [0, 1, 2, 3]
     sizes = [len(out.process.points.tasks) for team in teams for out in team.outputs.values()]
     assert sizes == [30] * 4

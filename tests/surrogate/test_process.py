@@ -9,7 +9,7 @@ from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 from composer.surrogate.gaussian import warping
 from composer.surrogate.gaussian.covariance import Points
 from composer.surrogate.gaussian.likelihood import Likelihood, Prior
-from composer.surrogate.gaussian.process import Doubt, Process
+from composer.surrogate.gaussian.process import Process
 
 
 def points(rng, count, tasks):
@@ -29,14 +29,19 @@ def test_the_covariance_is_the_formula():
     for task in range(3):
         own = kernel.own[task] * Matern(kernel.own_lengths[task], nu=2.5)(a[0], b[0]) + kernel.level
         expected += np.outer(a.tasks == task, b.tasks == task) * own
+    weights = (kernel.between + np.diag(kernel.own))[a.tasks][:, b.tasks]
+    bowls = np.outer(*(3 * (each.features**2).sum(axis=1) - 1 for each in (a, b)))
+    expected += weights * (
+        kernel.trend[0] * 3 * a.features @ b.features.T + kernel.trend[1] * bowls
+    )
     np.testing.assert_allclose(kernel.matrix(a, b)[0], expected, rtol=1e-11)
-    np.testing.assert_allclose(kernel.variance(a.tasks), kernel.matrix(a, a)[0].diagonal())
+    np.testing.assert_allclose(kernel.variance(a), kernel.matrix(a, a)[0].diagonal())
 
 
 def test_one_tasks_predictions_are_scikit_learns():
     rng = np.random.default_rng(1)
     kernel, seen, new = random_covariance(rng, 1), points(rng, 25, 1), points(rng, 6, 1)
-    y = np.sin(5 * seen.features).sum(axis=1)
+    kernel, y = kernel._replace(trend=np.zeros(2)), np.sin(5 * seen.features).sum(axis=1)
     process = Process(kernel, seen, y)
     theirs = Matern(kernel.own_lengths[0], nu=2.5) + ConstantKernel(1 + kernel.level)
     regressor = GaussianProcessRegressor(theirs, alpha=kernel.noise[0], optimizer=None)
@@ -83,7 +88,7 @@ def test_a_point_that_is_out_takes_away_doubt_and_leaves_the_mean():
     before = without.predict(others)
     np.testing.assert_allclose(after.mean, before.mean, rtol=1e-6)
     assert (after.deviation[out] < before.deviation[out] / 2).all()
-    doubt = Doubt(without, before)
+    doubt = without.shrinking(before)
     doubt.after(3)
     np.testing.assert_allclose(doubt.after(15), after.deviation, rtol=1e-5)
 
@@ -100,3 +105,25 @@ def test_a_warp_keeps_order_and_sign_and_can_be_undone():
 def test_tasks_share_a_scale_only_if_their_values_are_of_one_size(factor, shift, scales):
     values = np.concatenate((np.arange(10.0), shift + factor * np.arange(10.0)))
     assert len(set(warping.scales(values, np.arange(20) // 10, 2))) == scales
+
+
+def test_left_out_predictions_are_those_of_a_process_without_the_point():
+    rng = np.random.default_rng(5)
+    kernel, seen, y = random_covariance(rng, 2), points(rng, 15, 2), rng.random(15)
+    y[3] = np.delete(y, 3).mean()  # So that both processes have one prior mean.
+    whole, kept = Process(kernel, seen, y), np.arange(15) != 3
+    rest = Process(kernel, seen.take(kept), y[kept])
+    at, (errors, deviations) = rest.predict(seen.take(~kept)), whole.left_out()
+    assert errors[3] == pytest.approx(y[3] - at.mean[0])
+    variance = at.deviation[0] ** 2 / rest.amplitude + kernel.noise[seen.tasks[3]]
+    assert deviations[3] ** 2 / whole.amplitude == pytest.approx(variance)
+
+
+def test_draws_of_the_true_values_follow_the_posterior():
+    rng = np.random.default_rng(6)
+    kernel, seen = random_covariance(rng, 1)._replace(noise=np.array([0.1])), points(rng, 8, 1)
+    process = Process(kernel, seen, rng.random(8))
+    draws = np.array([process.given_a_draw(rng).smoothed for _ in range(1500)])
+    at = process.predict(seen)
+    np.testing.assert_allclose(draws.mean(axis=0), at.mean, atol=0.1 * at.deviation.max())
+    np.testing.assert_allclose(draws.std(axis=0), at.deviation, rtol=0.1)

@@ -20,5 +20,4 @@ picking       from those to a batch
 accuracy      how well the model predicted that batch
 planner       all of these over a run
 prediction    a model for the result
-threads       the limit on BLAS's threads
 """

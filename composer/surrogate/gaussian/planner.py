@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from composer.blocks import one_thread
 from composer.engine.batch import Batch
 from composer.engine.nesting import defines
 from composer.engine.run import Run
@@ -18,7 +19,6 @@ from composer.surrogate.gaussian.picking import pick
 from composer.surrogate.gaussian.pool import Pool
 from composer.surrogate.gaussian.regression import RegressionOutput
 from composer.surrogate.gaussian.scoring import Scorer
-from composer.surrogate.gaussian.threads import one_blas_thread
 from composer.surrogate.model import GaussianProcess
 
 _POINTS_PER_TASK = 100  # A cluster that cannot hold so many for each of its tasks is halved.
@@ -45,7 +45,7 @@ class Planner:
         self.judge(run)
 
     def judge(self, run: Run) -> None:
-        with one_blas_thread():
+        with one_thread():
             for cluster in self.clusters:
                 self.accuracy.judge(run, cluster)
 
@@ -54,7 +54,7 @@ class Planner:
         self.judge(run)
         self.clusters = [part for each in self.clusters for part in self._split(run, each)]
         chosen, search = [], self._parts.search
-        with one_blas_thread():
+        with one_thread():
             for cluster in self.clusters:
                 if not set(turns) & set(cluster.tasks):
                     continue

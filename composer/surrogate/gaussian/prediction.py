@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from composer.blocks import one_thread
 from composer.engine.dataset import Observations
 from composer.engine.results import Measured
 from composer.engine.slots import Encoder
@@ -21,12 +22,11 @@ from composer.model.task import Task
 from composer.surrogate.gaussian.cluster import TaskCluster
 from composer.surrogate.gaussian.features import Features, traits_of
 from composer.surrogate.gaussian.outputs import Output
-from composer.surrogate.gaussian.threads import one_blas_thread
 from composer.trials.tabular import points_in, tabled
 
 _ROWS_AT_ONCE = 1000
 _SOBOL_POINTS, _SOBOL_PREDICTIONS = 1024, 50_000
-_MARGIN = 1.0
+_MARGIN = 1.25  # On the deviation, for the regions that the search has left alone.
 _DESCRIPTION = (
     *("box", "lower", "upper", "categories", "dimension", "is_linear", "assumed_row"),
     *("name", "names_variables", "objective_names"),
@@ -82,7 +82,7 @@ class Predictor:
         tasks, features = range(len(self._measured)), Features(self._points)
         members = [list(tasks)] if self._share else [[task] for task in tasks]
         clusters = [TaskCluster(each, features, self._traits) for each in members]
-        with one_blas_thread():
+        with one_thread():
             for cluster in clusters:
                 cluster.update(self._points, self._most_points)
         return [clusters[0 if self._share else task] for task in tasks]
@@ -99,7 +99,7 @@ class Predictor:
         """The minimised objectives and their standard deviations, a row per point."""
         outputs, genes = self._outputs(task), self._points.genes(task, x)
         found = np.empty((2, len(x), len(outputs)))
-        with one_blas_thread():
+        with one_thread():
             for start in range(0, len(x), _ROWS_AT_ONCE):
                 rows = slice(start, start + _ROWS_AT_ONCE)
                 points = self._clusters[task].features.points({task: genes[rows]})
