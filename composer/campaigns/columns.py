@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from composer.errors import ComposerError
+from composer.files.names import name_key
 from composer.model.problem import Problem
 from composer.model.task import Task
 from composer.trials import export
@@ -42,6 +43,18 @@ class Columns:
             for role, stem in export.STEMS.items()
             if any(getattr(each, role) is True for each in ([task] if task else self.tasks))
         }
+
+    def results(self) -> list[str]:
+        return [*self.objectives, *(t for titles in self.constraints().values() for t in titles)]
+
+    def is_ours(self, header: Sequence[str]) -> bool:
+        """Whether a header is that of trials, and not of other data that refers to them."""
+        found = {name_key(title) for title in header if title}
+        results = set(map(name_key, self.results()))
+        ours = results.union(map(name_key, (self.trial, self.task, *self.variables)))
+        has_settings = any(found >= set(map(name_key, t.variable_names)) for t in self.tasks)
+        has_results = not found.isdisjoint(results)
+        return name_key(self.campaign) in found or (has_results and (has_settings or found <= ours))
 
     def sheet(self, store: TrialStore, numbers: Sequence[int] | None = None) -> Sheet:
         """These trials, to be filled in; or else every trial, with all that is known of it."""

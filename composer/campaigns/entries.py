@@ -1,8 +1,7 @@
 """What someone entered in a sheet, read and checked against the trials that were handed out."""
 
 import math
-from collections.abc import Iterator
-from decimal import Decimal
+from collections.abc import Iterator, Sequence
 from itertools import count, takewhile, zip_longest
 from pathlib import Path
 from typing import Any
@@ -13,14 +12,17 @@ import numpy as np
 from composer.campaigns.columns import Columns, objectives_of, settings_of
 from composer.errors import ComposerError
 from composer.files.forms import Numbers, read_forms
-from composer.files.numbers import parse_number, readings
-from composer.files.tables import Table, name_key
+from composer.files.names import name_key
+from composer.files.numbers import abbreviates, last_place, parse_number, readings
+from composer.files.summaries import summary_rows
+from composer.files.tables import Table
+from composer.files.workbooks import UNCOMPUTED
 from composer.model import points
 from composer.model.task import Task
 from composer.trials.export import STEMS
 from composer.trials.store import TrialStore
 from composer.trials.table import ABANDONED, FAILED, Record
-from composer.trials.tabular import category, words_of
+from composer.trials.tabular import NOT_YET, category, words_of
 from composer.trials.telling import Told
 
 _FAILURES = {FAILED, "fail", "failure", "nan"}
@@ -104,7 +106,10 @@ class Reading:
     remarks: list[str] = attrs.Factory(list)
 
     def add(self, path: Path, name: str) -> None:
-        for table in read_forms(path, self.columns.trial, words_of(self.columns.tasks)):
+        words = words_of(self.columns.tasks)
+        tables, others = read_forms(path, self.columns.trial, words, self.columns.is_ours)
+        self.remarks += [f"{each} is left out: it lacks the trials' columns." for each in others]
+        for table in tables:
             self._count_constraints(table)
             sheet = _Sheet(table, self, name)
             for row in range(len(table.rows)):
@@ -132,12 +137,13 @@ class _Sheet:
     def __init__(self, table: Table, reading: Reading, name: str) -> None:
         self._table, self._reading, self._name = table, reading, name
         self._columns = columns = reading.columns
-        results = [*columns.objectives, *(t for ts in columns.constraints().values() for t in ts)]
+        results = columns.results()
         ours = [columns.trial, columns.task, columns.campaign]
         self._places = {t: table.column(t) for t in [*ours, *columns.variables, *results]}
         self._results = [place for t in results if (place := self._places[t]) is not None]
         settings = [place for t in columns.variables if (place := self._places[t]) is not None]
         self._numbers = Numbers(table, settings + self._results)
+        self._summaries = summary_rows(table.rows, words_of(columns.tasks))
         header = enumerate(table.header or ())
         self._others = {
             place: title for place, title in header if title and place not in self._places.values()
@@ -207,10 +213,13 @@ class _Sheet:
                 may_lack or self._came_later(row, title, record)
             ):
                 self._place(title)
-        if words == {""}:
+        if words <= NOT_YET:
             return
-        cells = {name: [self._result(row, t) for t in group] for name, group in groups.items()}
-        if (abandoned := bool(words & _ABANDONED)) and words - _ABANDONED - {""}:
+        cells = {
+            name: self._results_of(row, group, getattr(record, name))
+            for name, group in groups.items()
+        }
+        if (abandoned := bool(words & _ABANDONED)) and words - _ABANDONED - NOT_YET:
             raise ComposerError(f"{where} has results, but says `{ABANDONED}`. Keep one of them.")
         x, changes, fault = self._settings(row, where, task, record)
         yield Entry(
@@ -226,9 +235,15 @@ class _Sheet:
         )
 
     def _is_own_experiment(self, row: int, where: str) -> bool:
-        """It has settings and results. A row of totals has a label, or no setting."""
+        """It has settings and results. A row of totals is none."""
         cells = [self._table.rows[row][place] for place in self._results]
         if not any(readings(cell) or name_key(cell) in _FAILURES | _ABANDONED for cell in cells):
+            return False
+        if row in self._summaries:
+            self._reading.remarks.append(
+                f"{where} has no trial number, and is left out as a row of averages or totals. If "
+                f"it is an experiment of your own, tell it from another file."
+            )
             return False
         has_settings = any(self._cell(row, title) for title in self._columns.variables)
         if has_settings and name_key(self._cell(row, self._columns.trial)) in ("", "new"):
@@ -270,13 +285,21 @@ class _Sheet:
             )
         return record
 
+    def _results_of(self, row: int, titles: Sequence[str], told: Any) -> list[float | None]:
+        """A value that was told before stands, where a spreadsheet has since cut its digits."""
+        before = [] if told is None else told.tolist()[: len(titles)]
+        return [
+            old if abbreviates(self._cell(row, title), old) else self._result(row, title)
+            for title, old in zip_longest(titles, before)
+        ]
+
     def _result(self, row: int, title: str) -> float | None:
-        if (word := name_key(self._cell(row, title))) in _FAILURES | _ABANDONED | {""}:
+        if (word := name_key(self._cell(row, title))) in _FAILURES | _ABANDONED | NOT_YET:
             return math.nan if word in _FAILURES else None
         if (number := self._numbers.at(row, place := self._place(title))) is None:
             fix = f"Write a plain number, or `{FAILED}`, or leave the cell empty for later."
             if (cell := self._cell(row, title)).startswith("="):
-                fix = "Open and save the file in a spreadsheet, which computes the formula."
+                fix = UNCOMPUTED
             raise ComposerError(f"{self._table.where(row, place)}: {cell!r} is not a number. {fix}")
         return number
 
@@ -301,7 +324,7 @@ class _Sheet:
             place, before = self._place(name), float(record.x[index])
             if labels:
                 try:
-                    if is_new or self._cell(row, name) != str(asked[index]):
+                    if is_new or not _shows(self._cell(row, name), str(asked[index])):
                         x[index] = self._category(row, place, labels)
                 except ComposerError as error:
                     if not is_new:
@@ -313,9 +336,12 @@ class _Sheet:
             elif (number := self._numbers.at(row, place, before)) is None:
                 raise ComposerError(
                     f"{self._table.where(row, place)}: {self._cell(row, name)!r} is not a number. "
-                    "Write the setting that was run."
-                    + f" It was asked as {asked[index]}."
-                    * (not is_new)
+                    + (
+                        UNCOMPUTED
+                        if self._cell(row, name).startswith("=")
+                        else "Write the setting that was run."
+                    )
+                    + f" It was asked as {asked[index]}." * (not is_new)
                 )
             elif not math.isclose(number, before, rel_tol=_SPREADSHEET_PRECISION):
                 rounded = not is_new and (
@@ -326,7 +352,8 @@ class _Sheet:
                 x[index] = number
                 if rounded and not math.isclose(task.box.nearest(x)[index], number):
                     x[index] = before
-                changed += [index] * (not rounded)
+                is_other_step = task.box.step[index] > 0 and x[index] != before
+                changed += [index] * (not rounded or bool(is_other_step and not record.has_values))
         exact, faults = points.fitted(task.box, x[None])
         if faults and changed:
             fix = "If that was really run, allow it in the problem file."
@@ -344,6 +371,10 @@ class _Sheet:
         return category(attrs.evolve(self._table, decimal=mark), row, place, labels)
 
 
+def _shows(cell: str, label: str) -> bool:
+    return cell == label or abbreviates(cell, parse_number(label))
+
+
 def _agree(a: float, b: float, strictly: bool) -> bool:
     if math.isclose(a, b, rel_tol=_SPREADSHEET_PRECISION):
         return True
@@ -353,9 +384,7 @@ def _agree(a: float, b: float, strictly: bool) -> bool:
 
 def _is_rounded(short: float, exact: float) -> bool:
     """Whether `short` is `exact` with fewer decimals, and still near it."""
-    exponent = Decimal(repr(float(short))).normalize().as_tuple().exponent
-    unit = 10.0 ** (int(exponent) if abs(short) >= 1e11 else min(int(exponent), 0))
-    return abs(short - exact) <= min(0.500001 * unit, 0.05 * abs(exact))
+    return abs(short - exact) <= min(0.500001 * last_place(short), 0.05 * abs(exact))
 
 
 def _short(value: Any) -> str:

@@ -49,6 +49,9 @@ def ask(argv: Sequence[str]) -> int:
         asking.check_target(args.to)
     with opened(folder, request.catalogue, layers) as campaign, campaign.session() as session:
         campaign.save()
+        if not campaign.state.sent:
+            budget = session.setup.settings.evaluations
+            print(f"The campaign's budget is {budget:,} trials. To change it, add evaluations=N.")
         if not args.open and (written := asking.unnoted_sheets(campaign, session.store)):
             for sheet, numbers in written.items():
                 print(f"An interrupted command already wrote {_named(numbers)} to {sheet}")

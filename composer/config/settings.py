@@ -71,7 +71,8 @@ def check_keys(catalogue: Catalogue, layer: Layer) -> None:
 
 def read_settings(catalogue: Catalogue, layers: Sequence[Layer]) -> CommandSettings:
     latest = ChainMap(*reversed(layers), catalogue.settings)
-    values = interpolated({key: latest[key] for key in attrs.fields_dict(CommandSettings)})
+    given = {key: latest[key] for key in attrs.fields_dict(CommandSettings)}
+    values = interpolated({k: catalogue.settings[k] if v is None else v for k, v in given.items()})
     for key in _COUNTS:
         if isinstance(values[key], str):
             values[key] = files.as_count(values[key], key)

@@ -9,6 +9,7 @@ import numpy as np
 from composer.errors import ComposerError
 from composer.execution.calling import Outcome, explain
 from composer.model.problem import Problem
+from composer.trials.known import check_constraint_count
 
 
 class Answer(NamedTuple):
@@ -69,6 +70,8 @@ class Counts:
 
     def count(self, index: int, x: np.ndarray, outcome: Outcome) -> Answer:
         """Charge one call to the budget."""
+        if (task := self._problem.tasks[index]).known:
+            check_constraint_count(task, self._problem.task_names[index], outcome)
         answer = self.convert(index, x, outcome)
         self.total += len(x)
         self.evaluations[index] += len(x)

@@ -3,27 +3,38 @@
 import csv
 import io
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from composer.errors import ComposerError
 from composer.files import workbooks
 from composer.files.layout import SEPARATORS, Row
-from composer.files.numbers import StoredNumber, parse_number
-from composer.files.tables import Table, name_key, unguarded
-from composer.files.text import FilePath, decoded, read_bytes
+from composer.files.names import name_key
+from composer.files.numbers import StoredNumber, abbreviates, parse_number
+from composer.files.tables import Table, unguarded
+from composer.files.text import FilePath, decoded
 
 
-def read_forms(path: FilePath, title: str, words: Sequence[str] = ()) -> list[Table]:
-    """The table that has a column `title`: one in a CSV file, one per sheet in a workbook.
+def read_forms(
+    path: FilePath, title: str, words: Sequence[str], is_ours: Callable[[list[str]], bool]
+) -> tuple[list[Table], list[str]]:
+    """The tables that have a column `title`, and the names of such sheets that are passed over.
 
     `words` are the names and labels to expect, which tell one legacy code page from another.
+    Where a workbook has a sheet whose header `is_ours`, its other sheets are the user's own.
     """
-    data = read_bytes(path)
-    if workbooks.is_workbook(data):
-        sheets = workbooks.read_sheets(data, path).items()
-        found = [form for name, rows in sheets if (form := _form(name, rows, title, words, ""))]
+    content, passed_over = workbooks.workbook_or_bytes(path), []
+    if isinstance(content, workbooks.Workbook):
+        headers = {
+            sheet: [*map(unguarded, header)]
+            for sheet in content.titles
+            if (header := _header(content.top(sheet), title, words))
+        }
+        ours = [sheet for sheet, header in headers.items() if is_ours(header)] or list(headers)
+        passed_over = [content.label(sheet) for sheet in headers if sheet not in ours]
+        forms = (_form(content.label(each), content.rows(each), title, words, "") for each in ours)
+        found = [form for form in forms if form]
     else:
-        text = decoded(data, path, words)
+        text = decoded(content, path, words)
         forms = (
             _form(str(path), _rows(text, each, path), title, words, each)
             for each in SEPARATORS[:-1]
@@ -34,7 +45,7 @@ def read_forms(path: FilePath, title: str, words: Sequence[str] = ()) -> list[Ta
             f"{path} has no column {title!r}. Keep the header row. If your spreadsheet showed "
             "each row in a single cell, work in an .xlsx file instead."
         )
-    return found
+    return found, passed_over
 
 
 def _rows(text: str, separator: str, path: FilePath) -> Iterator[Row]:
@@ -53,23 +64,27 @@ def _rows(text: str, separator: str, path: FilePath) -> Iterator[Row]:
         raise ComposerError(f"{path} cannot be read as a table: {error}.") from None
 
 
-def _form(
-    name: str, rows: Iterator[Row] | list[Row], title: str, words: Sequence[str], separator: str
-) -> Table | None:
-    expected = set(map(name_key, words))
-
-    def is_header(cells: list[str]) -> bool:
+def _header(rows: Iterable[Row], title: str, words: Sequence[str]) -> list[str] | None:
+    """The first of the rows that is a header. An iterator is left at the row after it."""
+    for _, cells in rows:
         filled = [name_key(unguarded(cell)) for cell in cells if cell]
-        return name_key(title) in filled and (len(filled) > 2 or not expected.isdisjoint(filled))
+        if name_key(title) in filled and (
+            len(filled) > 2 or any(name_key(word) in filled for word in words)
+        ):
+            return cells
+    return None
 
-    rows = iter(rows)
-    header = next((cells for _, cells in rows if is_header(cells)), None)
+
+def _form(
+    name: str, rows: Iterable[Row], title: str, words: Sequence[str], separator: str
+) -> Table | None:
+    header = _header(rows := iter(rows), title, words)
     if header is None:
         return None
     body = [row for row in rows if row[1] != header]
     even = len({len(cells) for _, cells in body}) == 1
     for line, cells in body:
-        if is_header(cells):
+        if _header([(line, cells)], title, words):
             raise ComposerError(f"{name}, line {line}, starts another table. Give it its own file.")
         if (
             separator == ","
@@ -106,6 +121,8 @@ class Numbers:
     def at(self, row: int, column: int, expected: float | None = None) -> float | None:
         """The cell's number, or None if it holds none. A reading that was `expected` wins."""
         cell = self._table.rows[row][column]
+        if abbreviates(cell, expected):
+            return expected
         by_mark = {".": float(cell)} if isinstance(cell, StoredNumber) else _readings(cell)
         found = {number for number in by_mark.values() if math.isfinite(number)}
         if len(found) < 2 or expected in found:

@@ -4,8 +4,11 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Sequence
+from itertools import dropwhile
 
 from composer.errors import ComposerError
+from composer.files.names import name_key
 from composer.files.numbers import StoredNumber, parse_number, readings
 
 Row = tuple[int, list[str]]  # A line's number and its cells.
@@ -56,7 +59,7 @@ def _has_decimal_commas(line: str) -> bool:
 
 
 def header_and_body(
-    rows: list[Row], separator: str, path: str
+    rows: list[Row], separator: str, path: str, words: Sequence[str] = ()
 ) -> tuple[list[str] | None, list[Row]]:
     """Data starts at the first row that holds a number where most rows do."""
     counts = Counter(p for _, cells in rows[-_LINES_SAMPLED:] for p in _numeric_places(cells))
@@ -71,10 +74,11 @@ def header_and_body(
         start = _with_sparse_rows(rows, start, numeric)
     else:
         start = 1 + next(p for p, (_, cells) in enumerate(rows) if len(cells) >= len(rows[-1][1]))
-    body = [row for row in rows[start:] if not _is_comment(row[1])]
+    above, below = _parted_at_names(rows, start, set(map(name_key, words)))
+    body = [row for row in below if not _is_comment(row[1])]
     if not body:
         raise ComposerError(f"{path} has a header, but no rows below it.")
-    header = _header([cells for _, cells in rows[:start]], body[0][1], separator)
+    header = _header([cells for _, cells in above], body[0][1], separator)
     for line, cells in body if header else ():
         if len(cells) > len(header or ()):
             raise ComposerError(
@@ -82,6 +86,22 @@ def header_and_body(
                 f"{len(header or ())}. If commas mark decimals, part the cells with semicolons."
             )
     return header, [row for row in body if row[1] != header]
+
+
+def _parted_at_names(rows: list[Row], start: int, keys: set[str]) -> tuple[list[Row], list[Row]]:
+    """The rows down to the one that has most of the expected names, and the data below it.
+
+    Rows between them that have neither a number nor an expected label give units or types.
+    """
+
+    def found(row: Row) -> int:
+        return len(keys.intersection(map(name_key, row[1])))
+
+    best = max(reversed(range(start)), key=lambda place: found(rows[place]), default=None)
+    if best is None or not keys or found(rows[best]) < min(2, len(keys)):
+        return rows[:start], rows[start:]
+    below = dropwhile(lambda row: not (found(row) or _numeric_places(row[1])), rows[best + 1 :])
+    return rows[: best + 1], list(below) or rows[start:]
 
 
 def _with_sparse_rows(rows: list[Row], start: int, numeric: set[int]) -> int:

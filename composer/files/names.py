@@ -1,9 +1,15 @@
-"""Users' text as the names of files."""
+"""Users' text as names: of columns, of sheets and of files."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", re.IGNORECASE)
+
+
+def name_key(name: str) -> str:
+    """A name without what editors change: letter case, outer spaces and Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
 def file_name(text: str) -> str:

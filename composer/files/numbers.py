@@ -1,6 +1,7 @@
 """Numbers as people write them."""
 
 import re
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -10,6 +11,7 @@ from composer.errors import ComposerError
 _OTHER_FORMS = str.maketrans("\u2212\uff0d\uff0b\uff0e", "--+.")
 _PLAIN = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity|nan)", re.IGNORECASE)
 _GROUPED_BY_SPACES = re.compile(r"[+-]?\d{1,3}([ _'\u2019\u00a0\u202f\u2009]\d{3})+([.,]\d*)?")
+_SCIENTIFIC = re.compile(r"[+-]?\d[.,](\d{2,})E([+-]\d{2,3})")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -39,6 +41,20 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
 def readings(text: str) -> set[float]:
     """Every number that `text` may mean: two for "1,234", one for "1,5", none for "a"."""
     return {number for mark in ".," if (number := parse_number(text, mark)) is not None}
+
+
+def last_place(number: float) -> float:
+    """The unit of a number's last decimal, or 1 if it is whole and short enough to be shown so."""
+    exponent = int(Decimal(repr(float(number))).normalize().as_tuple().exponent)
+    return 10.0 ** (exponent if abs(number) >= 1e11 else min(exponent, 0))
+
+
+def abbreviates(text: str, exact: float | None) -> bool:
+    """Whether `text` is how a spreadsheet shows `exact`, and so saves it: 1.95E-05 for 1.953e-5."""
+    if exact is None or not (shown := _SCIENTIFIC.fullmatch(text)):
+        return False
+    half_unit = float(f"0.500001e{int(shown[2]) - len(shown[1])}")
+    return abs(float(text.replace(",", ".")) - exact) <= half_unit
 
 
 def as_number(value: Any, what: str) -> float:

@@ -6,7 +6,7 @@ import csv
 import io
 import math
 import re
-import unicodedata
+import warnings
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -15,9 +15,10 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from composer.errors import ComposerError
-from composer.files import layout, workbooks
+from composer.files import layout, sheets, workbooks
+from composer.files.names import name_key
 from composer.files.numbers import parse_number, readings
-from composer.files.text import FilePath, decoded, read_bytes
+from composer.files.text import FilePath, decoded
 
 if TYPE_CHECKING:
     import numpy as np
@@ -30,20 +31,19 @@ _NEEDS_GUARD = re.compile(rf"{_CELL_START}{_FORMULA}|^(?= *[\t\n])")
 _GUARD = re.compile(rf"{_CELL_START}'{_FORMULA}|^'(?= *[\t\n])")
 
 
-def name_key(name: str) -> str:
-    """A name without what editors change: letter case, outer spaces and Unicode form."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
-
-
 @attrs.frozen
 class Table:
-    """A file's cells as text. `header` is None where the file has only data."""
+    """A file's cells as text. `header` is None where the file has only data.
+
+    sheet: the title of its sheet, if that was chosen for the user.
+    """
 
     path: str
     header: list[str] | None
     rows: list[list[str]]
     lines: list[int]
     decimal: str
+    sheet: str | None = None
 
     @property
     def width(self) -> int:
@@ -79,25 +79,34 @@ class Table:
             )
         if number is None or not math.isfinite(number):
             found = repr(cell) if cell else "an empty cell"
-            raise ComposerError(f"{self.where(row, column)}: {found} is not a finite number.")
+            fix = f" {workbooks.UNCOMPUTED}" if cell.startswith("=") else ""
+            raise ComposerError(f"{self.where(row, column)}: {found} is not a finite number.{fix}")
         return number
 
 
-def read_table(path: FilePath, words: Sequence[str] = ()) -> Table:
+def read_table(
+    path: FilePath,
+    words: Sequence[str] = (),
+    columns: Sequence[str] | None = None,
+    name: str | None = None,
+) -> Table:
     """Read a table from text or an .xlsx workbook, finding its separator, decimal mark and header.
 
-    Empty rows and columns, a title above the header and `#` comments are left out. `words` are the
-    names and labels to expect, which pick a workbook's sheet or a legacy code page.
+    Empty rows and columns, a title, a row of units and `#` comments are left out. `words` are the
+    names and labels to expect, which pick the header and a legacy code page. A workbook's sheet
+    is picked by its `name`, or by the `columns` that it must have, which are the words by default.
     """
-    data = read_bytes(path)
-    if workbooks.is_workbook(data):
-        path, rows = _sheet(workbooks.read_sheets(data, path), words, path)
-        separator = "\t"
+    content, sheet = workbooks.workbook_or_bytes(path), None
+    if isinstance(content, bytes):
+        rows, separator = _split(decoded(content, path, words), path)
     else:
-        rows, separator = _split(decoded(data, path, words), path)
+        rows, separator = [], "\t"
+        if title := sheets.chosen_sheet(content, words if columns is None else columns, name):
+            path, rows = content.label(title), layout.trimmed(content.rows(title))
+            sheet = None if content.named else title
     if not rows:
         raise ComposerError(f"{path} holds no rows.")
-    header, body = layout.header_and_body(rows, separator, str(path))
+    header, body = layout.header_and_body(rows, separator, str(path), words)
     every = [cells for _, cells in body] + ([header] if header else [])
     width = max(map(len, every))
     for cells in every:
@@ -108,7 +117,25 @@ def read_table(path: FilePath, words: Sequence[str] = ()) -> Table:
     for cells in every:
         cells[:] = [unguarded(cells[place]) for place in used]
     decimal = layout.find_decimal_mark(body, str(path))
-    return Table(str(path), header, [c for _, c in body], [line for line, _ in body], decimal)
+    lines = [line for line, _ in body]
+    return Table(str(path), header, [cells for _, cells in body], lines, decimal, sheet)
+
+
+def without_summaries(table: Table, words: Sequence[str]) -> Table:
+    """The table without its rows of averages or totals, which a warning names."""
+    from composer.files.summaries import summary_rows
+
+    if not (places := summary_rows(table.rows, words)):
+        return table
+    lines = ", ".join(str(table.lines[place]) for place in places)
+    warnings.warn(
+        f"{table.path}: a row of averages or totals is left out (line {lines}). If it is data, "
+        "label it like the other rows.",
+        stacklevel=2,
+    )
+    kept = [place for place in range(len(table.rows)) if place not in places]
+    rows, numbers = [table.rows[p] for p in kept], [table.lines[p] for p in kept]
+    return attrs.evolve(table, rows=rows, lines=numbers)
 
 
 def _split(text: str, path: FilePath) -> tuple[list[layout.Row], str]:
@@ -122,27 +149,11 @@ def _split(text: str, path: FilePath) -> tuple[list[layout.Row], str]:
         raise ComposerError(f"{path} cannot be read as a table: {error}.") from None
 
 
-def _sheet(
-    sheets: dict[str, list[layout.Row]], words: Sequence[str], path: FilePath
-) -> tuple[FilePath, list[layout.Row]]:
-    """The sheet that has most of the words, or else the only one with numbers."""
-    keys, fit = set(map(name_key, words)), {}
-    for name, rows in sheets.items():
-        cells = {cell for _, row in rows for cell in row}
-        fit[name] = any(map(readings, cells)), len(keys & set(map(name_key, cells)))
-    best = [name for name in sheets if fit[name] == max(fit.values())]
-    if len(best) > 1:
-        raise ComposerError(
-            f"{path} has {len(best)} sheets that may hold the table. Hide the others."
-        )
-    return (best[0], layout.trimmed(sheets[best[0]])) if best else (path, [])
-
-
 def read_front(path: FilePath, objectives: Sequence[str] | None = None) -> np.ndarray:
     """A front, a point per row. If the header names the objectives, those columns are taken."""
     import numpy as np
 
-    table = read_table(path, objectives or ())
+    table = without_summaries(read_table(path, objectives or ()), ())
     named = [table.column(name) for name in objectives or ()]
     columns = [column for column in named if column is not None]
     if columns and len(columns) < len(named):

@@ -1,8 +1,11 @@
 """YAML files, whatever editor saved them, and never larger than they look."""
 
 import re
+import warnings
+from collections.abc import Iterator
 from functools import cache
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from composer.errors import ComposerError
@@ -10,6 +13,8 @@ from composer.files.text import FilePath, read_text
 
 MOST_DEPTH = 24
 _TOO_DEEP = f"is nested more than {MOST_DEPTH} levels deep. Flatten it."
+# How far below these keys stand the names of tasks, variants and levels.
+_DEPTH_OF_NAMES = {"tasks": 1, "variants": 1, "cross": 2}
 
 # YAML 1.2's scalars. In 1.1, 1e5 is text, 010 is eight, 1:30 is ninety and `no` is false.
 _SCALARS = {
@@ -41,7 +46,8 @@ def read_yaml(path: FilePath, most_repeated: int = 5_000_000) -> Any:
         if (root := loader.get_single_node()) is None:
             return None
         _check_aliases(root, most_repeated)
-        return loader.construct_document(root)
+        empty = {key.start_mark.line + 1: key.value for key in _empty_settings(root)}
+        data = loader.construct_document(root)
     except _TooLargeError as error:
         raise ComposerError(f"{path} {error}") from None
     except yaml.MarkedYAMLError as error:
@@ -51,6 +57,24 @@ def read_yaml(path: FilePath, most_repeated: int = 5_000_000) -> Any:
         raise ComposerError(f"{path}, line {line}, is not valid YAML: {cause}.{hint}") from None
     except Exception as error:  # A tag such as !!bool fails in the way of its own constructor.
         raise ComposerError(f"{path} is not valid YAML: {error}") from None
+    for line, key in empty.items():
+        warnings.warn(
+            f"{Path(path).name}, line {line}: `{key}:` is empty, so its default holds, if "
+            "it has one. Give it a value, or write null to mean the default.",
+            stacklevel=1,  # One place, so that a file that is read twice warns once.
+        )
+    return data
+
+
+def _empty_settings(node: Any, above: tuple[str, ...] = ()) -> Iterator[Any]:
+    """The keys with nothing after them, but for names, which say enough on their own."""
+    for item in node.value if node.id == "sequence" else ():
+        yield from _empty_settings(item, above)
+    are_names = bool(above) and _DEPTH_OF_NAMES.get(above[0]) == len(above)
+    for key, value in node.value if node.id == "mapping" else ():
+        if value.tag.endswith(":null") and value.value == "" and not are_names:
+            yield key
+        yield from _empty_settings(value, (*above, str(key.value).lower()))
 
 
 def _check_aliases(root: Any, most_repeated: int) -> None:

@@ -9,7 +9,7 @@ from composer.files import as_count
 from composer.model import limits
 from composer.model.task import Task
 from composer.model.variables import is_listing
-from composer.trials.known import warn_of_unclaimed
+from composer.trials.known import refuse_sheets_of_others, warn_of_unclaimed
 
 DEFAULT_POPULATION = 100
 DEFAULT_GENERATIONS = 200
@@ -46,6 +46,7 @@ class Problem:
         self.tasks = _checked_tasks(tasks)
         self.name = name
         self.task_names = _task_names(self.tasks)
+        refuse_sheets_of_others(self.tasks, self.task_names)
         warn_of_unclaimed(self.tasks, self.task_names)
         self.open_tasks = sum(not task.source_only for task in self.tasks)
         if not self.open_tasks:

@@ -141,7 +141,9 @@ def _values(options: dict[str, Any], folder: Path) -> dict[str, Any]:
         elif key == "variables":
             values[key] = [_variable(*entry) for entry in _named_entries(value, key)]
         elif key in ("front", "known") and isinstance(value, str):
-            values[key] = folder / Path(value.replace("\\", "/")).expanduser()
+            values[key] = _beside(folder, value)
+        elif key == "known" and isinstance(value, list):
+            values[key] = [_beside(folder, v) if isinstance(v, str) else v for v in value]
         elif key == "objectives" and isinstance(value, dict):
             raise ComposerError("list the objectives' names, and under `maximize` those to raise.")
         elif key in ("objectives", "variable_names"):
@@ -149,6 +151,10 @@ def _values(options: dict[str, Any], folder: Path) -> dict[str, Any]:
         elif key in ("maximize", "front", "reference_point", "known", "assumed"):
             values[key] = value
     return values
+
+
+def _beside(folder: Path, file: str) -> Path:
+    return folder / Path(file.replace("\\", "/")).expanduser()
 
 
 def _variable(name: str | None, entry: Any) -> Variable:

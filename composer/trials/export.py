@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from composer.files.tables import name_key
+from composer.files.names import name_key
 from composer.trials import translation
 from composer.trials.store import TrialStore
 from composer.trials.table import DONE, Layout, Record, numbered

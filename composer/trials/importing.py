@@ -14,13 +14,13 @@ import numpy as np
 
 from composer.errors import ComposerError
 from composer.files import Table
-from composer.files.tables import name_key
+from composer.files.names import name_key
 from composer.trials import codec, translation
 from composer.trials.table import ABANDONED, DONE, FAILED, OPEN, STATES, Record, listed, numbered
-from composer.trials.tabular import NanCell, points_in, split_by_task, table_of, tabled
+from composer.trials.tabular import NOT_YET, NanCell, points_in, split_by_task, table_of, tabled
 
 _FAILURES = {"failed", "fail", "failure", "error", "nan", "inf", "-inf", "#n/a", "n/a", "na"}
-_BLANKS = {"", "none", "<na>", ABANDONED}
+_BLANKS = {*NOT_YET, "none", "<na>", ABANDONED}
 _OWN_COLUMNS = ("trial", "task", "state", "origin", "campaign")
 
 
@@ -30,6 +30,7 @@ class Import:
 
     outside: by number, why a record's point is not one of the task's.
     taken, others: the name under which the source has these records, and its other tasks' names.
+    sheet: the title of the sheet that was chosen for the task, if its rows name no task.
     """
 
     source: str
@@ -38,6 +39,7 @@ class Import:
     outside: dict[int, str] = attrs.Factory(dict)
     taken: str | None = None
     others: list[str] = attrs.Factory(list)
+    sheet: str | None = None
 
 
 def is_whole_source(source: Any) -> bool:
@@ -60,6 +62,8 @@ def imported(task: Any, source: Any) -> Import:
         if by_task := split_by_task(table, [task.name or ""], column):
             taken = _choose(task, found, list(by_task)).taken
             tables = [] if taken is None else [by_task[taken]]
+        else:
+            found.sheet = table.sheet
     for table in tables:
         records = _records(task, table) if table.rows else []
         found.records, found.outside = translation.checked(task, records, (DONE, FAILED))
@@ -246,6 +250,11 @@ def _objective_columns(task: Any, table: Table) -> list[int]:
         others = [c for c, name in enumerate(table.header or ()) if name not in task.box.names]
         return [column for column in others if column != table.column("violation")]
     wanted = f"the objectives {list(names)}" if names else "each objective, named f1, f2 and so on"
+    if table.header is None:
+        raise ComposerError(
+            f"{table.path} has no header. Add a first row that names its columns: the variables "
+            f"{list(task.box.names)}, and {wanted}."
+        )
     raise ComposerError(
         f"{table.path} needs a column for {wanted}, but its header is {table.header}. "
         "Rename the columns, or give their names as the task's `objectives`. A column may be "

@@ -9,7 +9,8 @@ import numpy as np
 
 from composer.errors import ComposerError
 from composer.execution import calling
-from composer.files.tables import name_key
+from composer.files.names import name_key
+from composer.files.sheets import is_titled
 from composer.trials import translation
 from composer.trials.importing import Import, imported, is_whole_source
 from composer.trials.table import ABANDONED, FAILED, Record, listed
@@ -43,6 +44,7 @@ def read_known(task: Any, source: Any) -> tuple[Known | None, list[Import]]:
     auxiliary: list[Record] = []
     try:
         imports = [imported(task, each) for each in (source if several else [source])]
+        _mark_missing_constraints(imports)
         for found in imports:
             _sort_out(task, found, usable, auxiliary)
         widths = {len(r.f) for r in usable + auxiliary if r.f is not None and r.state != FAILED}
@@ -50,7 +52,7 @@ def read_known(task: Any, source: Any) -> tuple[Known | None, list[Import]]:
             raise ComposerError("its sources differ in their number of objectives.")
     except ComposerError as error:
         raise ComposerError(f"known: {error}") from error.__cause__
-    names = [Import(each.source, taken=each.taken, others=each.others) for each in imports]
+    names = [attrs.evolve(each, records=[], outside={}) for each in imports]
     if not usable and not auxiliary:
         return None, names
     given = [len(record.f) for record in usable + auxiliary if record.f is not None]
@@ -60,6 +62,30 @@ def read_known(task: Any, source: Any) -> tuple[Known | None, list[Import]]:
     if any(record.extras for record in usable):
         known.extras.extend(record.extras or {} for record in usable)
     return known, names
+
+
+def _mark_missing_constraints(imports: Sequence[Import]) -> None:
+    """A row with fewer constraint values than another lacks the rest, and may break them."""
+    for role in translation.ROLES:
+        given = [getattr(record, role) for found in imports for record in found.records]
+        width = max((len(values) for values in given if values is not None), default=0)
+        for found in imports:
+            for place, record in enumerate(found.records):
+                if (values := getattr(record, role)) is not None and len(values) < width:
+                    padded: Any = {role: np.append(values, [np.nan] * (width - len(values)))}
+                    found.records[place] = record._replace(**padded)
+
+
+def check_constraint_count(task: Any, name: str, outcome: calling.Outcome) -> None:
+    """Only an evaluation shows how many constraints there are, which known rows must all have."""
+    known, found = task.known and task.known.constraints, outcome.constraints
+    if known is not None and found is not None and known.shape[1] < found.shape[1]:
+        raise ComposerError(
+            f"Task {name!r}: its known rows have fewer constraint values than an evaluation gives, "
+            "so they may break the others. Give them every column of constraint1, constraint2, "
+            "... and equality1, ..., or in place of those a column violation that is 0 where "
+            "feasible."
+        )
 
 
 def stacked(task: Any, records: Sequence[Record], objectives: int) -> Known:
@@ -78,6 +104,19 @@ def stacked(task: Any, records: Sequence[Record], objectives: int) -> Known:
         if record.state == FAILED and np.isfinite([*f[row], violation[row]]).all():
             violation[row] = np.nan
     return Known(x, f, violation, constraints if width else None)
+
+
+def refuse_sheets_of_others(tasks: Sequence[Any], names: Sequence[str]) -> None:
+    """A task takes a workbook's only table, and cannot know that it is named for another task."""
+    for task, name in zip(tasks, names, strict=True):
+        for found in task.known_sources:
+            owners = [other for other in names if found.sheet and is_titled(found.sheet, other)]
+            if owners and name not in owners:
+                raise ComposerError(
+                    f"known: {name!r} has no sheet of its own, and would take {found.source}, "
+                    f"which is that of the task {owners[0]!r}. Give `known` only to the tasks "
+                    f"that have a sheet. To share this one, add #{found.sheet} to the file's name."
+                )
 
 
 def warn_of_unclaimed(tasks: Sequence[Any], names: Sequence[str]) -> None:

@@ -10,13 +10,21 @@ import numpy as np
 
 from composer.errors import ComposerError, unknown_name
 from composer.files import Table
-from composer.files.names import solution_files
-from composer.files.tables import name_key
+from composer.files.names import name_key, solution_files
+from composer.files.sheets import own_sheet
+from composer.files.workbooks import workbook_or_bytes
 from composer.model.points import check_orders
 from composer.model.problem import Problem
 from composer.model.result import TaskResult
 from composer.model.task import Task
-from composer.trials.tabular import points_in, rows_of_task, split_by_task, table_of, tabled
+from composer.trials.tabular import (
+    columns_of,
+    points_in,
+    rows_of_task,
+    split_by_task,
+    table_of,
+    tabled,
+)
 
 
 def read(problem: Problem, initial: Any) -> list[np.ndarray | None]:
@@ -40,6 +48,8 @@ def _per_task(problem: Problem, initial: Any) -> Sequence[Any]:
     names = problem.task_names
     if isinstance(initial, str | os.PathLike) and Path(initial).is_dir():
         return _files_in(Path(initial), names)
+    if isinstance(initial, str | os.PathLike) and any(sheets := _sheets_in(initial, problem)):
+        return sheets
     if isinstance(initial, Mapping):
         for name in initial:
             if name not in names:
@@ -82,6 +92,15 @@ def _files_in(folder: Path, names: Sequence[str]) -> list[Path | None]:
     if not any(found):
         raise ComposerError(f"initial: {folder} has no file such as {expected[0]}. Name a file.")
     return found
+
+
+def _sheets_in(path: str | os.PathLike[str], problem: Problem) -> list[str | None]:
+    """The sheet that is named after each task, if the file is a workbook."""
+    if isinstance(book := workbook_or_bytes(path), bytes) or book.named:
+        return []
+    pairs = zip(problem.tasks, problem.task_names, strict=True)
+    titles = [own_sheet(book, columns_of([task]), name) for task, name in pairs]
+    return [title and f"{path}#{title}" for title in titles]
 
 
 def _matched(sources: Mapping[str, Any], names: Sequence[str]) -> list[Any]:

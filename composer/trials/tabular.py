@@ -11,11 +11,17 @@ import numpy as np
 
 from composer.errors import ComposerError, unknown_name
 from composer.files import Table, read_table
-from composer.files.numbers import parse_number
-from composer.files.tables import name_key
+from composer.files.names import name_key
+from composer.files.numbers import abbreviates, parse_number
+from composer.files.tables import without_summaries
 from composer.model.box import Box, Place
 
 _READ_AS_MISSING = {"", "none", "na", "n/a", "#n/a", "<na>", "nan", "null"}  # By pandas.
+# What people and other programs write for a result that is still to come.
+NOT_YET = {
+    *("", "?", "pending", "tbd", "tba", "todo", "to do", "planned", "queued", "waiting"),
+    *("running", "in progress", "not yet", "not run", "not measured"),
+}
 
 
 class NanCell(str):
@@ -31,16 +37,30 @@ def words_of(tasks: Sequence[Any]) -> list[str]:
     return [word for word in words if isinstance(word, str)]
 
 
+def columns_of(tasks: Sequence[Any]) -> list[str]:
+    """The columns that a table of these tasks' results cannot do without."""
+    columns = []
+    for task in tasks:
+        settings = zip(task.box.names, task.assumed_row, strict=True)
+        columns += [name for name, assumed in settings if np.isnan(assumed)]
+        columns += task.objective_names or ["f1"]
+    return columns
+
+
 def tabled(source: Any, tasks: Sequence[Any] = ()) -> Any:
-    """Whatever has named columns, as a table."""
+    """Whatever has named columns, as a table of experiments."""
+    words = words_of(tasks)
     if isinstance(source, str | os.PathLike):
-        return read_table(source, words_of(tasks))
-    if hasattr(source, "columns") and hasattr(source, "itertuples"):
-        return table_of("the frame", source.columns, source.itertuples(index=False))
-    if isinstance(source, list | tuple) and source and isinstance(source[0], Mapping):
+        name = tasks[0].name if len(tasks) == 1 else None
+        table = read_table(source, words, columns_of(tasks), name)
+    elif hasattr(source, "columns") and hasattr(source, "itertuples"):
+        table = table_of("the frame", source.columns, source.itertuples(index=False))
+    elif isinstance(source, list | tuple) and source and isinstance(source[0], Mapping):
         header = list(source[0])
-        return table_of("the list", header, [[row.get(key) for key in header] for row in source])
-    return source
+        table = table_of("the list", header, [[row.get(key) for key in header] for row in source])
+    else:
+        return source
+    return without_summaries(table, words)
 
 
 def table_of(label: str, header: Any, rows: Any) -> Table:
@@ -183,6 +203,9 @@ def category(table: Table, row: int, column: int, labels: Sequence[Any]) -> int:
     ):
         if any(matches):
             return matches.index(True)
+    shown = [abbreviates(cell, parse_number(text)) for text in texts]
+    if sum(shown) == 1:
+        return shown.index(True)
     unset = [name_key(text) in _READ_AS_MISSING for text in texts]
     if name_key(cell) in _READ_AS_MISSING and sum(unset) == 1:
         return unset.index(True)

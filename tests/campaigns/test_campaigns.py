@@ -491,3 +491,41 @@ def test_notes_do_not_block_a_sheet_that_is_older_than_a_result(lab, new, status
     edit("[cost, härte]", new)
     lab(f"tell {SHEET}", status=status)
     assert len(told()) == (0 if status else 9)
+
+
+def test_digits_that_a_spreadsheet_cut_change_nothing(command):
+    variables = "heat: {lower: 1e-5, upper: 2e-5, step: 2.5e-8}, dose: {choices: [1.5625e-5, 1e-4]}"
+    Path("lab.yaml").write_text(f"variables: {{{variables}}}\nobjectives: a\ntasks: {{oak: }}")
+    assert "budget is 8 trials" in command(f"{FIRST} method=nsga2 evaluations=8").out
+    rows = [row | {"a": 1.2345e-7} for row in read(SHEET)]
+    for cut in (["heat", "dose"], ["heat", "dose", "a"]):
+        save([row | {key: f"{float(row[key]):.2E}" for key in cut} for row in rows])
+        command(f"tell {SHEET}")
+        assert told() == {int(row["trial"]): (float(row["heat"]), 1.2345e-7) for row in rows}
+
+
+@pytest.mark.parametrize("label", ["Average", ""])
+def test_averages_and_pending_results_are_no_trials(lab, label):
+    rows = [row | {"note": ""} for row in filled()]
+    rows[0] |= {"cost": "pending", "härte": "PENDING"}
+    means = {
+        key: np.mean([float(row[key]) for row in rows[key in ("cost", "härte") :]])
+        for key in ("heat", "coats", "cost", "härte")
+    }
+    save([*rows, rows[-1] | means | {"trial": "", "note": label}])
+    assert "averages or totals" in lab(f"tell {SHEET}").out
+    assert sorted(told()) == list(range(2, 9))
+
+
+def test_a_sheet_of_raw_data_is_passed_over(lab):
+    book, rows = openpyxl.Workbook(), filled()
+    for row in [["trial", "seconds", "cost"], [1, 0, 5], [1, 1, 6]]:
+        book.active.append(row)
+    sheet = book.create_sheet("trials")
+    for row in [list(rows[0]), *(list(row.values()) for row in rows)]:
+        sheet.append(row)
+    for cell in (cell for row in sheet for cell in row if cell.data_type == "f"):
+        cell.data_type = "s"
+    book.save("filled.xlsx")
+    assert "sheet 'Sheet' is left out" in lab("tell filled.xlsx").out
+    assert len(told()) == 8

@@ -78,6 +78,7 @@ def test_yaml_reads_back(path, data, flow):
 @example(content=b"!!bool a")
 @example(content=b"!!int [1]")
 @example(content=b"!!timestamp a")
+@pytest.mark.filterwarnings("ignore:.*is empty")
 @pytest.mark.parametrize("read", [read_front, read_yaml])
 def test_any_bytes_are_read_or_refused_in_words(path, read, content):
     path.write_bytes(content)

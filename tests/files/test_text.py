@@ -44,3 +44,14 @@ def test_counts(value):
 def test_what_is_no_count(value):
     with pytest.raises(ComposerError, match="runs"):
         as_count(value, "runs")
+
+
+def test_an_empty_setting_is_named_but_not_a_bare_name(tmp_path):
+    text = "evaluations:\nseed: null\ntasks:\n  steel:\n  oak:\n    maximize:\ncross: {a: {b: }}\n"
+    (tmp_path / "file.yaml").write_text(text)
+    with pytest.warns(UserWarning, match="is empty") as caught:
+        read_yaml(tmp_path / "file.yaml")
+    assert [str(each.message).partition(" is ")[0] for each in caught] == [
+        "file.yaml, line 1: `evaluations:`",
+        "file.yaml, line 6: `maximize:`",
+    ]
