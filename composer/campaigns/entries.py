@@ -237,7 +237,7 @@ class _Sheet:
     def _is_own_experiment(self, row: int, where: str) -> bool:
         """It has settings and results. A row of totals is none."""
         cells = [self._table.rows[row][place] for place in self._results]
-        if not any(readings(cell) or name_key(cell) in _FAILURES | _ABANDONED for cell in cells):
+        if not any(map(_is_result, cells)):
             return False
         if row in self._summaries:
             self._reading.remarks.append(
@@ -369,6 +369,11 @@ class _Sheet:
     def _category(self, row: int, place: int, labels: Any) -> int:
         mark = "," if "," in self._table.rows[row][place] else "."
         return category(attrs.evolve(self._table, decimal=mark), row, place, labels)
+
+
+def _is_result(cell: str) -> bool:
+    """A number, a word that ends a trial, or a formula that has yet to give a number."""
+    return bool(readings(cell)) or name_key(cell) in _FAILURES | _ABANDONED or cell.startswith("=")
 
 
 def _shows(cell: str, label: str) -> bool:

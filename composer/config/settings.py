@@ -16,6 +16,7 @@ from composer.config.sources import is_path
 from composer.errors import ComposerError, unknown_name
 from composer.evaluation.recheck import checked_option
 from composer.execution.workers import MOST_WORKERS
+from composer.files.numbers import parse_number
 
 _MOST_RUNS = 1_000_000
 _COUNTS = ("evaluations", "population", "seed", "runs", "workers", "jobs", "patience")
@@ -30,6 +31,8 @@ def _path(key: str, value: Any) -> str:
 
 
 def _seconds(value: Any) -> float | None:
+    if isinstance(value, str):
+        value = parse_number(value) or value
     if value is not None and not (is_number(value) and value > 0):
         raise ComposerError(f"time_limit must be a number of seconds above 0, but is {value!r}.")
     return value

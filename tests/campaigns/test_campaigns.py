@@ -501,7 +501,8 @@ def test_digits_that_a_spreadsheet_cut_change_nothing(command):
     for cut in (["heat", "dose"], ["heat", "dose", "a"]):
         save([row | {key: f"{float(row[key]):.2E}" for key in cut} for row in rows])
         command(f"tell {SHEET}")
-        assert told() == {int(row["trial"]): (float(row["heat"]), 1.2345e-7) for row in rows}
+        recorded = [(x[0], f) for x, f in told().values()]
+        assert recorded == [(float(row["heat"]), [1.2345e-7]) for row in rows]
 
 
 @pytest.mark.parametrize("label", ["Average", ""])
