@@ -72,7 +72,8 @@ def _empty_settings(node: Any, above: tuple[str, ...] = ()) -> Iterator[Any]:
         yield from _empty_settings(item, above)
     are_names = bool(above) and _DEPTH_OF_NAMES.get(above[0]) == len(above)
     for key, value in node.value if node.id == "mapping" else ():
-        if value.tag.endswith(":null") and value.value == "" and not are_names:
+        is_empty = value.tag.endswith(":null") and value.value == ""
+        if is_empty and key.tag.endswith(":str") and not are_names:
             yield key
         yield from _empty_settings(value, (*above, str(key.value).lower()))
 
