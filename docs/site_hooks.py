@@ -27,6 +27,13 @@ API_ROW = re.compile(r"^\| `(composer\.[\w.]+)`", re.MULTILINE)
 LANGUAGES = {".py": "python", ".yaml": "yaml", ".toml": "toml", ".cff": "yaml", "": "text"}
 PROMISED = yaml.safe_load((ROOT / "tests/public_surface.yaml").read_text("utf-8"))["attributes"]
 NOT_SEARCHED = "---\nsearch:\n  exclude: true\n---\n"
+SEARCH_FROM_DISK = "assets/javascripts/search-from-disk.js"
+# A page on disk may not start a worker from a file, but may from text that it holds.
+WORKER_FROM_TEXT = """if (location.protocol === "file:") {
+  const text = URL.createObjectURL(new Blob([%s], { type: "text/javascript" }));
+  window.Worker = class extends Worker { constructor() { super(text); } };
+}
+"""
 
 
 def on_config(config: MkDocsConfig) -> None:
@@ -42,6 +49,14 @@ def on_config(config: MkDocsConfig) -> None:
     sections["Methods"] = [uri for uri in methods if uri not in listed]
     config.nav = [{"Overview": "README.md"}, *({name: pages} for name, pages in sections.items())]
     config.mdx_configs["toc"]["slugify"] = anchor
+    config.extra["polyfills"] = [SEARCH_FROM_DISK]  # The offline plugin's own needs the network.
+
+
+def on_post_build(config: MkDocsConfig) -> None:
+    site = Path(config.site_dir)
+    (worker,) = site.glob("assets/javascripts/workers/search.*.min.js")
+    script = WORKER_FROM_TEXT % json.dumps(worker.read_text("utf-8"))
+    (site / SEARCH_FROM_DISK).write_text(script, "utf-8")
 
 
 def anchor(heading: str, separator: str) -> str:

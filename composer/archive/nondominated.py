@@ -48,3 +48,9 @@ class Nondominated(Archive):
 
     def best(self, run: Run, state: list[Store], population: Population) -> Solutions:
         return state[population.task].front(run.size)
+
+    def glimpse(
+        self, run: Run, state: list[Store], population: Population
+    ) -> tuple[np.ndarray, ...]:
+        _, *scores = zip(*state[population.task].chunks, strict=True)
+        return tuple(map(np.concatenate, scores))

@@ -12,6 +12,7 @@ from composer.display.views import TaskView, thinned
 _MOST_POINTS = 500
 _MOST_LINES = 100
 _MOST_AXIS_NAMES = 12
+_INFEASIBLE = COLOURS[3]
 
 Layer = tuple[np.ndarray, str]
 
@@ -23,8 +24,9 @@ def draw_tasks(tasks: Sequence[TaskView], kind: str) -> bytes:
         grid = Grid(len(tasks), [("found", COLOURS[0]), ("true front", GREY)] if known else [])
         for index, task in enumerate(tasks):
             title = task.name if task.feasible or not len(task.f) else f"{task.name} (infeasible)"
+            colour = COLOURS[0] if task.feasible else _INFEASIBLE
             names = axis_names(task.objectives, task.maximize)
-            draw_sets(grid, index, title, names, task.true_front, [(task.f, COLOURS[0])])
+            draw_sets(grid, index, title, names, task.true_front, [(task.f, colour)])
         return rendered(grid.figure, kind)
 
 

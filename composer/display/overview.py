@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from composer.display.text import listed, printable, shortened
+from composer.display.text import counted, listed, printable, shortened, telling_digits
 from composer.display.views import ResultView, TaskView
 
 _MOST_TASKS_DRAWN = 12
@@ -26,7 +26,8 @@ _PLAIN = '<div class="tex2jax_ignore mathjax_ignore">{}</div>'
 
 def result_in_notebook(result: ResultView) -> str:
     drawn = result.tasks[:_MOST_TASKS_DRAWN]
-    parts = [f"<p>{escape(headline(result))}</p>", tasks_table(result.tasks), _picture(drawn)]
+    parts = [f"<p>{escape(headline(result))}</p>", warnings_in_html(result.tasks)]
+    parts += [tasks_table(result.tasks), _picture(drawn)]
     if len(drawn) < len(result.tasks):
         parts.append(f"<p>The first {len(drawn)} tasks are drawn. to_html(path) has them all.</p>")
     return _PLAIN.format("\n".join(parts))
@@ -40,7 +41,8 @@ def task_in_notebook(task: TaskView) -> str:
         others = [name for name in names if name not in task.objectives]
         names = [*others[: max(0, _MOST_COLUMNS - len(task.objectives))], *task.objectives]
     rows = [[row, *(task.columns[name][row] for name in names)] for row in shown.tolist()]
-    parts = [tasks_table([task]), _picture([task]), _table(["row", *names], rows) if rows else ""]
+    parts = [warnings_in_html([task]), tasks_table([task]), _picture([task])]
+    parts.append(_table(["row", *names], rows) if rows else "")
     if len(shown) < count or len(names) < len(task.columns):
         parts.append(f"<p>frame() has all {count:,} rows and {len(task.columns):,} columns.</p>")
     return _PLAIN.format("\n".join(parts))
@@ -51,10 +53,41 @@ def headline(result: ResultView) -> str:
     return f"{text} {_ENDINGS.get(result.stopped, '')}".rstrip()
 
 
+def warnings(tasks: Sequence[TaskView]) -> list[str]:
+    """What went wrong, in sentences, since a table of many tasks hides it."""
+
+    def named(some: Sequence[TaskView]) -> str:
+        names = listed([shortened(task.name, 40) for task in some])
+        return f"{len(some)} of the {len(tasks)} tasks: {names}" if len(tasks) > 1 else names
+
+    sentences = []
+    if infeasible := [task for task in tasks if len(task.f) and not task.feasible]:
+        sentences.append(
+            f"No feasible point was found for {named(infeasible)}. "
+            "The rows shown are not solutions: they break the constraints least."
+        )
+    if empty := [task for task in tasks if not len(task.f)]:
+        sentences.append(f"There is no solution, as no evaluation succeeded, for {named(empty)}.")
+    if failing := sorted((task for task in tasks if task.failed), key=lambda task: -task.failed):
+        failed, calls = sum(t.failed for t in tasks), sum(t.evaluations for t in tasks)
+        sentences.append(
+            f"{failed:,} of {counted(calls, 'call')} failed and gave no value, in {named(failing)}."
+        )
+    return sentences
+
+
+def warnings_in_html(tasks: Sequence[TaskView]) -> str:
+    return "\n".join(f'<p class="note">{escape(text)}</p>' for text in warnings(tasks))
+
+
 def tasks_table(tasks: Sequence[TaskView]) -> str:
     header = ["task", "solutions", "calls", "failed", "each objective, from best to worst"]
     rows = [
-        [task.name, *(f"{n:,}" for n in (len(task.f), task.evaluations, task.failed)), _spans(task)]
+        [
+            task.name,
+            *(f"{n:,}" for n in (task.solutions, task.evaluations, task.failed)),
+            _spans(task),
+        ]
         for task in tasks
     ]
     return _table(header, rows)
@@ -67,7 +100,10 @@ def _spans(task: TaskView) -> str:
         return "No feasible point was found. The rows break the constraints least."
     spans = []
     for name, maximised, values in zip(task.objectives, task.maximize, task.f.T, strict=True):
-        ends = [f"{end:.4g}" for end in sorted((values.min(), values.max()), reverse=maximised)]
+        # The page's own digits, so that an end can be typed there as a limit.
+        extremes = sorted((values.min(), values.max()), reverse=maximised)
+        digits = telling_digits(extremes)
+        ends = [f"{end:.{16 if end % 1 == 0 else digits}g}" for end in extremes]
         spans.append(f"{shortened(name, 40)} {' to '.join(dict.fromkeys(ends))}")
     return listed(spans)
 

@@ -5,10 +5,8 @@ import hashlib
 import json
 import math
 import os
-from collections.abc import Sequence
 from html import escape
 from importlib.util import find_spec
-from numbers import Real
 from pathlib import Path
 from string import Template
 from typing import Any
@@ -16,13 +14,13 @@ from typing import Any
 import numpy as np
 
 from composer import __version__
-from composer.display import curves, overview, transfers
+from composer.display import columns, curves, helping, overview, transfers
 from composer.display.text import printable
 from composer.display.views import ResultView, TaskView, thinned
 from composer.errors import ComposerError
 
 _ASSETS = Path(__file__).with_name("assets")
-_SCRIPTS = ("common.js", "front.js", "filter.js", "solutions.js", "run.js", "main.js")
+_SCRIPTS = ("common.js", "limits.js", "front.js", "filter.js", "solutions.js", "run.js", "main.js")
 _MOST_POINTS_OF_A_TRUE_FRONT = 300
 
 
@@ -54,6 +52,7 @@ def _page(result: ResultView, title: str) -> str:
         style=(_ASSETS / "page.css").read_text("utf-8"),
         title=escape(printable(title)),
         headline=escape(overview.headline(result)),
+        warnings=overview.warnings_in_html(result.tasks),
         tasks=overview.tasks_table(result.tasks),
         data=data.replace("<", r"\u003c"),  # Or a name could end the element that holds it.
         version=__version__,
@@ -73,11 +72,15 @@ def _data(result: ResultView) -> dict[str, Any]:
     likeness = [
         at for at in _trace(result, "task_likeness", (count, count)) if np.isfinite(at).any()
     ]
+    alike = likeness[-1] if likeness and count > 1 else None
+    exchange = None if result.exchange is None else transfers.summary(result.exchange)
     quality = np.array(_trace(result, "prediction_quality", (count,)))
     return {
         "tasks": list(map(_task, result.tasks, curves.progress(result))),
-        "exchange": None if result.exchange is None else transfers.summary(result.exchange),
-        "likeness": _numbers(likeness[-1].round(3)) if likeness and count > 1 else None,
+        "exchange": exchange,
+        "likeness": None if alike is None else _numbers(alike.round(3)),
+        "help": helping.in_words(result.tasks, exchange, alike),
+        "exhausted": result.stopped == "exhausted",
         "quality": _numbers(quality.T.round(3)) if np.isfinite(quality).any() else None,
         "moments": [int(at.evaluations) for at in result.moments],
     }
@@ -97,27 +100,16 @@ def _task(task: TaskView, went: dict[str, np.ndarray] | None) -> dict[str, Any]:
         "name": task.name,
         "rows": len(task.f),
         "feasible": task.feasible,
+        "warnings": overview.warnings([task]),
         "knee": task.knee,
         "columns": [
             {"name": name, "objective": name in directions, "maximize": bool(directions.get(name))}
-            | _column(values)
+            | columns.encoded(values)
             for name, values in task.columns.items()
         ],
         "front": None if front is None else thinned(front, _MOST_POINTS_OF_A_TRUE_FRONT).T.tolist(),
         "progress": {name: _numbers(each.T) for name, each in went.items()} if went else None,
     }
-
-
-def _column(values: Sequence[Any]) -> dict[str, Any]:
-    """Numbers, with None for what is missing. Anything else becomes positions among `labels`."""
-    kinds = set(map(type, values)) - {type(None)}
-    if all(issubclass(kind, Real) and kind is not bool for kind in kinds):
-        numbers = np.array(values, np.float64)
-        if not np.isinf(numbers).any():
-            return {"values": _numbers(numbers), "labels": None}
-    texts = ["" if value is None else str(value) for value in values]
-    labels = {text: place for place, text in enumerate(sorted(set(texts)))}
-    return {"values": [labels[text] for text in texts], "labels": list(labels)}
 
 
 def _numbers(values: np.ndarray) -> list[Any]:

@@ -1,8 +1,9 @@
 """Users' names, made safe for each place where a report puts them."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -45,6 +46,20 @@ def listed(names: Sequence[str], most: int = 6) -> str:
     """The first few names, and how many more there are."""
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def telling_digits(values: Iterable[float]) -> int:
+    """How many digits to show of these values: more where they differ little."""
+    finite = [value for value in values if math.isfinite(value)]
+    least, most = min(finite, default=0), max(finite, default=0)
+    if least == most:
+        return 5
+    closeness = max(-least, most) / (most - least)
+    return min(12, 3 + math.ceil(math.log10(max(closeness, 100))))
 
 
 def file_stem(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Which task helped which: the counts of offspring, judged and put into words."""
+"""Which task helped which: the counts of offspring, and a verdict on each."""
 
 from typing import Any
 

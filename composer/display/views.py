@@ -22,6 +22,11 @@ class TaskView:
     failed: int
     true_front: np.ndarray | None
 
+    @property
+    def solutions(self) -> int:
+        """Rows that break a constraint are none."""
+        return len(self.f) if self.feasible else 0
+
 
 class Moment(NamedTuple):
     """Each task's feasible objective vectors after some evaluations, and the traces then."""

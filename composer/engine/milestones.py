@@ -1,18 +1,18 @@
 """What every run records for its page, whether or not a history was asked for.
 
-It only copies and counts: it sorts nothing, asks no archive and draws no random number.
+It copies what the archive holds, as the result comes from there, and draws no random number.
 """
 
 import numpy as np
 
 from composer.engine.batch import Batch
 from composer.engine.lineage import Lineage
+from composer.engine.population import Population
 from composer.engine.run import Run
 from composer.model.result import Snapshot
 
 _EVEN_STEPS = 20
 _MOST_GROWTH = 1.5  # Early steps are shorter, for a run that is stopped long before its budget.
-_MOST_POINTS = 500
 
 
 class Milestones:
@@ -29,15 +29,17 @@ class Milestones:
         if (now := run.evaluations) >= self._next:
             self.lineage.end_stretch()
             self.snapshots.append(self._snapshot())
-            self._next = max(now + 1, min(_MOST_GROWTH * now, now + run.budget / _EVEN_STEPS))
+            due = min(_MOST_GROWTH * now, now + run.budget / _EVEN_STEPS, run.budget)
+            self._next = max(now + 1, due)
+
+    def _found(self, population: Population) -> np.ndarray:
+        run, stage = self._run, self._run.stage
+        objectives, violation = stage.archive.glimpse(run, stage.states.archive, population)
+        return run.evaluator.counts.signed(population.task, objectives.compress(violation == 0, 0))
 
     def _snapshot(self) -> Snapshot:
         run, counts = self._run, self._run.evaluator.counts
-        step = -(-run.size // _MOST_POINTS)
-        sets = tuple(
-            counts.signed(each.task, each.objectives[::step][each.violation[::step] == 0])
-            for each in run.populations
-        )
+        sets = tuple(map(self._found, run.populations))
         spent = np.array(counts.evaluations, np.float64)
         recent, self._spent = spent - self._spent, spent
         learned = run.stage.surrogate.trace(run, run.stage.states.surrogate)

@@ -193,7 +193,7 @@ class Result:
     exchange: Exchange | None = attrs.field(default=None, repr=False)
     """Which task drew on which, and with what success. None in a run stored without it."""
     _milestones: tuple[Snapshot, ...] = attrs.field(default=(), repr=False)
-    """A cheap stand-in for the history, for the page: populations in the place of fronts."""
+    """A cheap stand-in for the history, for the page: its sets may hold dominated points."""
 
     @property
     def failed(self) -> int:

@@ -72,8 +72,17 @@ class Comparison:
         return ~np.isnan(self.loss).any(axis=1)
 
     @cached_property
+    def tied(self) -> bool:
+        """Whether the variants are equal on every task that they all ran, so that none ranks."""
+        return len(self.scores.variants) > 1 and any(self.complete) and not self._told_apart
+
+    @cached_property
+    def _told_apart(self) -> bool:
+        return bool(self.best[self.complete].any())
+
+    @cached_property
     def friedman(self) -> statistics.Friedman | None:
-        if len(self.scores.variants) < 2 or not self.complete.any():
+        if not self._told_apart:
             return None
         return statistics.friedman(self.loss[self.complete], self.options.alpha)
 

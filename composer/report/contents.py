@@ -82,6 +82,8 @@ def compile_report(
         sections = [*crossing, main]
         if differences := tables.differences_table(scores, baseline):
             sections.append(Section("Variants", [differences], []))
+        if budgets := tables.budgets_table(scores):
+            sections.append(Section("Budgets", [budgets], []))
         sections += [*_problem_sections(comparisons[0]), *others]
     return Report(
         title=experiment.get("name") or study.folder.resolve().name,

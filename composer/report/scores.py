@@ -26,7 +26,8 @@ class Case:
     """One task of one problem: a row of every table.
 
     `task` is any run's result, for its names. `front` is None if no run found a feasible point.
-    `values[indicator][variant]` has an entry per run, in the order of `Scores.runs`.
+    `values[indicator][variant]` has an entry per run, in the order of `Scores.runs`, and so has
+    `feasible[variant]`.
     """
 
     problem: str
@@ -36,6 +37,7 @@ class Case:
     pooled: bool
     reference_point: np.ndarray | None = None
     values: dict[str, dict[str, np.ndarray]] = attrs.field(factory=dict)
+    feasible: dict[str, list[bool]] = attrs.field(factory=dict)
     unit: np.ndarray | float = attrs.field()
 
     @unit.default
@@ -128,7 +130,8 @@ def score_study(study: "Study", names: Sequence[str]) -> Scores:
                     variant: np.array([score(f) for f in cell]) for variant, cell in found.items()
                 }
             for variant, cell in found.items():
-                unsolved[variant] += sum(not f.size for f in cell)
+                case.feasible[variant] = [bool(f.size) for f in cell]
+                unsolved[variant] += case.feasible[variant].count(False)
             cases.append(case)
     variants = tuple(dict.fromkeys(run.variant for run in study.runs))
     return Scores(variants, runs, cases, {name: n for name, n in unsolved.items() if n})

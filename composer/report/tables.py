@@ -1,6 +1,6 @@
 """The tables that every report has."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,9 @@ def results_table(comparison: Comparison) -> Table:
             at = row, column
             centre, spread = comparison.centre[at], comparison.spread[at]
             shown = number(centre) + (f" ({spread:.1e})" if np.isfinite(spread) else "")
+            feasible = case.feasible.get(variant, [])
+            if not all(feasible):
+                shown += f", {sum(feasible)} of {len(feasible)} feasible"
             cells.append(MISSING if np.isnan(centre) else f"{shown} {marks[at]}".rstrip())
             records.append(
                 {
@@ -41,6 +44,7 @@ def results_table(comparison: Comparison) -> Table:
                     "best": bool(comparison.best[at]),
                     "p_value": p_values[at],
                     "versus_baseline": {"+": "better", "≈": "similar", "−": "worse"}.get(marks[at]),
+                    "feasible_runs": sum(feasible),
                 }
             )
         rows.append(cells)
@@ -62,20 +66,71 @@ def results_table(comparison: Comparison) -> Table:
 
 def _results_caption(comparison: Comparison) -> str:
     options, cells = comparison.options, comparison.scores.runs.values()
-    counts = sorted({len(runs) for cell in cells for runs in cell.values()})
-    runs = str(counts[0]) if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
+    counts = [len(runs) for cell in cells for runs in cell.values()]
     summary = {"mean": "Mean (standard deviation)", "median": "Median (interquartile range)"}
     caption = (
-        f"{summary[options.summary]} of {comparison.indicator} over {runs} "
-        f"run{'s' * (counts[-1] > 1)}; {'lower' if comparison.sign > 0 else 'higher'} is better."
+        f"{summary[options.summary]} of {comparison.indicator} over {_extent(counts)} "
+        f"run{'s' * (max(counts) > 1)}; {'lower' if comparison.sign > 0 else 'higher'} is better. "
+        + _effort(comparison.scores)
     )
     if len(comparison.scores.variants) == 1:
         return caption
+    if comparison.tied:
+        caption += (
+            f" On the tasks that all variants ran, their {options.summary} {comparison.indicator} "
+            "is the same, so they are not ranked by it."
+        )
     return (
         f"{caption} The best of each row is marked. +, ≈ and − say that a variant is better than, "
         f"not shown to differ from, or worse than {comparison.baseline}, by Wilcoxon's "
         f"{options.test.replace('_', '-')} test at {options.alpha:g}"
         + (", with Holm's correction within each row." if options.holm else ".")
+    )
+
+
+def _extent(values: Sequence[int]) -> str:
+    return " to ".join(f"{end:,}" for end in sorted({min(values), max(values)}))
+
+
+def _effort(scores: Scores) -> str:
+    budgets, populations = zip(*(key[1:] for key in _by_effort(scores)), strict=True)
+    return (
+        f"A run has a budget of {_extent(budgets)} evaluations over all its tasks, and a "
+        f"population of {_extent(populations)} per task."
+    )
+
+
+def _by_effort(scores: Scores) -> dict[tuple[str, int, int], list[str]]:
+    """The variants that ran with each problem, budget and population."""
+    groups: dict[tuple[str, int, int], list[str]] = {}
+    for problem, cells in scores.runs.items():
+        for variant, runs in cells.items():
+            efforts = ((run.config["evaluations"], run.config["population"]) for run in runs)
+            for effort in dict.fromkeys(efforts):
+                groups.setdefault((problem, *effort), []).append(variant)
+    return groups
+
+
+def budgets_table(scores: Scores) -> Table | None:
+    """Who had what, where the results' caption can give only a range."""
+    groups = _by_effort(scores)
+    if len({key[1:] for key in groups}) == 1:
+        return None
+    rows, records = [], []
+    for (problem, budget, population), variants in groups.items():
+        names = "all" if len(variants) == len(scores.variants) else ", ".join(variants)
+        rows.append([problem, f"{budget:,}", f"{population:,}", names])
+        records += [
+            {"problem": problem, "variant": name, "budget": budget, "population": population}
+            for name in variants
+        ]
+    return Table(
+        name="budgets",
+        title="Budgets and populations",
+        caption="The evaluations of a run over all its tasks, and the population of each task.",
+        header=["Problem", "Budget", "Population", "Variants"],
+        rows=rows,
+        records=records,
     )
 
 
@@ -188,4 +243,5 @@ def run_records(scores: Scores) -> Iterator[dict[str, Any]]:
                     "evaluations": run.evaluations,
                     "seconds": run.seconds,
                     **{name: values[variant][index] for name, values in case.values.items()},
+                    "feasible": case.feasible[variant][index],
                 }

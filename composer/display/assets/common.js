@@ -2,15 +2,18 @@
 // What the parts of the page share. Users' text enters it only through `element` and `plain`.
 
 const DATA = JSON.parse(document.getElementById("data").textContent);
-const BLUE = "#0072B2", ORANGE = "#D55E00", GREY = "#c4c4c4";
+const BLUE = "#0072B2", ORANGE = "#D55E00", PINK = "#CC79A7", GREY = "#c4c4c4";
 const MOST_DRAWN = 2000;
 
-// `limits` maps a column to its [least, most], and `kept` lists the rows within all of them.
+// `limits` maps a column to its [least, most], or to the Set of its labels' positions to keep.
+// `kept` lists the rows within all of them.
 const state = { index: 0, task: null, columns: [], limits: new Map(), kept: [], selected: null };
 
 const byId = (id) => document.getElementById(id);
 const range = (count) => Array.from({ length: count }, (_, i) => i);
 const counted = (number) => number.toLocaleString("en-US");
+
+const rowColour = () => (state.task.feasible ? BLUE : PINK);
 
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -38,8 +41,10 @@ function plain(text, length) {
   return shortened(text, length).replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 }
 
+const inFull = (value) => String(value).replace("Infinity", "inf");
+
 function rounded(value, digits = 5) {
-  if (Number.isSafeInteger(value)) return String(value);
+  if (!Number.isFinite(value) || Number.isSafeInteger(value)) return inFull(value);
   const near = Number(value.toPrecision(digits));
   return Math.abs(near) < 1e-3 || Math.abs(near) >= 1e7 ? near.toExponential() : String(near);
 }

@@ -1,26 +1,48 @@
 // Parallel coordinates. Plotly's own need WebGL, which remote desktops often lack, so these are
 // its plain lines under axes made of HTML.
 
-const MOST_AXES = 60, MOST_LINES = 500, MOST_LABELS = 12, AXIS_WIDTH = 88, PADDING = 0.04;
+const MOST_AXES = 60, MOST_LINES = 500, MOST_LABELS = 12, AXIS_WIDTH = 92, PADDING = 0.04;
 let axes = [];
 
 function heightOf(column, value) {
+  if (!Number.isFinite(value)) return value > 0 ? 1 : 0;
   const span = column.most - column.least;
   return span ? PADDING + ((1 - 2 * PADDING) * (value - column.least)) / span : 0.5;
 }
 
 function valueAt(column, height) {
+  if (height === 0 || height === 1) return height ? Infinity : -Infinity;
   const share = (height - PADDING) / (1 - 2 * PADDING);
   return column.least + share * (column.most - column.least);
 }
 
 function startFilter() {
-  axes = state.columns.slice(0, MOST_AXES).map(makeAxis);
-  byId("axes").replaceChildren(...axes.map((axis) => axis.node));
+  axes = [];
+  byId("axes").replaceChildren();
+  addAxes(state.columns.slice(0, MOST_AXES));
+}
+
+const withoutAxis = (columns) => columns.filter((column) => !axes.some((axis) => axis.column === column));
+
+function addAxes(columns) {
+  const added = withoutAxis(columns).map(makeAxis);
+  if (!added.length) return;
+  axes.push(...added);
+  byId("axes").append(...added.map((axis) => axis.node));
   byId("parallel").style.minWidth = `${axes.length * AXIS_WIDTH}px`;
-  byId("axes-note").textContent = axes.length < state.columns.length
-    ? `The first ${axes.length} of ${counted(state.columns.length)} columns have an axis.` : "";
+  const rest = withoutAxis(state.columns);
+  fillSelect("add-axis", ["choose a column", ...rest.map(heading)], 0);
+  byId("more-axes").hidden = !rest.length;
+  byId("axes-note").textContent = `${axes.length} of ${counted(state.columns.length)} columns have one.`;
   Plotly.purge("lines");
+}
+
+function addChosenAxis() {
+  const column = withoutAxis(state.columns)[byId("add-axis").selectedIndex - 1];
+  if (!column) return;
+  addAxes([column]);
+  drawLines();
+  axes.at(-1).node.scrollIntoView({ block: "nearest" });
 }
 
 function makeAxis(column) {
@@ -32,32 +54,42 @@ function makeAxis(column) {
       track.append(element("span", { style: `bottom: ${bottom}` }, label));
     });
   }
-  const [least, most] = [0, 1].map((end) =>
-    column.labels ? element("div", { className: "gap" }) : limitField(column, end));
+  const fields = column.labels ? [] : [0, 1].map((end) => limitField(column, end));
+  const list = column.labels && labelList(column);
   const className = column.objective ? "name objective" : "name";
   const name = element("div", { className, title: column.name }, heading(column));
   listenToDrags(track, column);
-  const node = element("div", { className: "axis" }, name, most, track, least);
-  return { column, brush, fields: column.labels ? [] : [least, most], node };
+  const above = fields[1] ?? element("div", { className: "gap" });
+  const node = element("div", { className: "axis" }, name, above, track, fields[0] ?? list);
+  return { column, brush, fields, boxes: [...node.querySelectorAll(".labels input")], node };
+}
+
+function labelList(column) {
+  const boxes = column.labels.map(() => element("input", { type: "checkbox", autocomplete: "off" }));
+  const lines = column.labels.map((label, at) =>
+    element("label", { title: label }, boxes[at], label || "(none)"));
+  const list = element("div", { className: "labels", role: "group", ariaLabel: column.name }, ...lines);
+  list.addEventListener("change", () => {
+    limitTo(column, range(boxes.length).filter((at) => boxes[at].checked));
+    applyLimits();
+  });
+  return list;
 }
 
 function limitField(column, end) {
   const field = element("input", {
-    type: "text", inputMode: "decimal", placeholder: rounded(end ? column.most : column.least, 4),
+    type: "text", inputMode: "decimal", autocomplete: "off",
+    placeholder: rounded(end ? column.most : column.least, column.digits),
     ariaLabel: `${end ? "most" : "least"} ${column.name}`,
   });
   field.addEventListener("change", () => {
     const text = field.value.trim(), open = end ? Infinity : -Infinity;
-    // 1,500 could be either of two numbers, so it is refused. 1,5 can be only one.
-    const ambiguous = /^[-+]?[1-9]\d{0,2},\d{3}$/.test(text);
-    const value = text ? Number(text.replace(",", ".").replace("−", "-")) : open;
-    field.ariaInvalid = String(ambiguous || Number.isNaN(value));
-    field.title = field.ariaInvalid === "true" ? "Type a number such as 1500 or 1.5" : "";
-    const limits = [...(state.limits.get(column) ?? [-Infinity, Infinity])];
-    limits[end] = field.title ? open : value;
-    if (limits[0] === -Infinity && limits[1] === Infinity) state.limits.delete(column);
-    else state.limits.set(column, limits);
-    applyLimits(field);
+    const value = text ? typedNumber(text) : open;
+    field.ariaInvalid = String(Number.isNaN(value));
+    const ends = [...(state.limits.get(column) ?? [-Infinity, Infinity])];
+    ends[end] = Number.isNaN(value) ? open : value;
+    limitBetween(column, ...ends);
+    applyLimits();
   });
   return field;
 }
@@ -71,7 +103,8 @@ function listenToDrags(track, column) {
   const follow = (event) => {
     const ends = [start, height(event)].sort((a, b) => a - b);
     if (ends[1] - ends[0] < 0.01) state.limits.delete(column);
-    else state.limits.set(column, ends.map((end) => valueAt(column, end)));
+    else limitBetween(column, ...ends.map((end) => valueAt(column, end)));
+    forgetErrors(axes.filter((axis) => axis.column === column));
   };
   track.addEventListener("pointerdown", (event) => {
     start = height(event);
@@ -90,24 +123,46 @@ function listenToDrags(track, column) {
   });
 }
 
-// The field that was `typed` in keeps its text.
-function showLimits(typed) {
-  for (const { column, brush, fields } of axes) {
-    const limits = state.limits.get(column);
-    brush.hidden = !limits;
-    if (limits) {
-      const [low, high] = limits.map((v) => Math.min(1, Math.max(0, heightOf(column, v))));
+function forgetErrors(some) {
+  for (const field of some.flatMap((axis) => axis.fields)) field.ariaInvalid = "false";
+}
+
+// The ends of the brush. Labels have one only while they are neighbours.
+function brushed(column, limit) {
+  if (!limit || !column.labels) return limit;
+  const places = [...limit], first = places[0], last = places.at(-1);
+  return last - first < places.length ? [first - 0.3, last + 0.3] : undefined;
+}
+
+// Text that was refused stays in its field, with its error, until it is mended or cleared.
+function showLimits() {
+  addAxes([...state.limits.keys()]);
+  const errors = [];
+  for (const { column, brush, fields, boxes } of axes) {
+    const limit = state.limits.get(column), ends = brushed(column, limit);
+    brush.hidden = !ends;
+    if (ends) {
+      const [low, high] = ends.map((v) => Math.min(1, Math.max(0, heightOf(column, v))));
       Object.assign(brush.style, { bottom: `${100 * low}%`, top: `${100 * (1 - high)}%` });
     }
+    boxes.forEach((box, at) => { box.checked = Boolean(limit?.has(at)); });
     fields.forEach((field, end) => {
-      if (field === typed || (limits && field.value && Number(field.value) === limits[end])) return;
-      field.value = Number.isFinite(limits?.[end]) ? rounded(limits[end], column.digits) : "";
-      field.ariaInvalid = "false";
+      const open = end ? Infinity : -Infinity, value = limit?.[end] ?? open;
+      if (field.ariaInvalid === "true") {
+        errors.push(`The limit “${shortened(field.value)}” on ${shortened(column.name)} is not applied. Type a number such as 1500 or 1.5.`);
+      } else if (!field.value.trim() || typedNumber(field.value.trim()) !== value) {
+        field.value = value === open ? "" : rounded(value, column.digits);
+      }
     });
+    if (ends?.[0] > ends?.[1]) errors.push(`The lower limit on ${shortened(column.name)} is above the upper one.`);
   }
+  byId("limit-error").hidden = !errors.length;
+  byId("limit-error").textContent = errors.join(" ");
+  byId("reset").disabled = !state.limits.size && !errors.length;
 }
 
 function drawLines() {
+  const dash = state.task.feasible ? "solid" : "dash";
   const lines = (rows, color, width) => {
     const step = Math.ceil(rows.length / MOST_LINES), x = [], y = [];
     for (const row of rows.filter((_, i) => i % step === 0)) {
@@ -118,11 +173,11 @@ function drawLines() {
       x.push(null);
       y.push(null);
     }
-    return { x, y, type: "scatter", mode: "lines", line: { color, width } };
+    return { x, y, type: "scatter", mode: "lines", line: { color, width, dash } };
   };
   const traces = [
     lines(droppedRows(), "#e4e4e4", 1),
-    lines(state.kept, "#0072B277", 1),
+    lines(state.kept, `${rowColour()}99`, 1),
     lines(state.selected === null ? [] : [state.selected], ORANGE, 3),
   ];
   plot("lines", traces, {

@@ -7,7 +7,7 @@ function startFront() {
   const objectives = state.columns.filter((column) => column.objective).length;
   fillSelect("across", names, objectives > 1 ? 0 : 1);
   fillSelect("up", names, objectives > 1 ? 1 : 0);
-  fillSelect("colour", ["none", ...names], objectives > 2 ? 3 : 0);
+  fillSelect("colour", ["none", ...names], objectives > 2 && state.task.feasible ? 3 : 0);
   byId("solid-choice").hidden = objectives < 3;
   byId("solid").checked &&= objectives >= 3;
 }
@@ -26,6 +26,8 @@ function hoverText(row) {
   return [`row ${row}`, ...lines, ...(more ? [`Click for ${counted(more)} more`] : [])].join("<br>");
 }
 
+const finite = (value) => (Number.isFinite(value) ? value : null);
+
 function ticksOf(column) {
   if (!column.labels) return {};
   const ticktext = column.labels.map((label) => plain(label, 20));
@@ -42,18 +44,20 @@ function drawFront() {
     marker: { ...marker, size: marker.size * size }, ...more,
   });
   const solutions = (name, rows, marker) =>
-    points(name, (column) => rows.map((row) => column.values[row]), marker, {
+    points(name, (column) => rows.map((row) => finite(column.values[row])), marker, {
       customdata: rows, hovertext: rows.map(hoverText), hoverinfo: "text",
     });
 
   const kept = thinned(state.kept);
   const shades = z && {
-    color: kept.map((row) => z.values[row]), colorscale: "Viridis", cmin: z.least, cmax: z.most,
+    color: kept.map((row) => z.values[row] && Math.min(z.most, Math.max(z.least, z.values[row]))),
+    colorscale: "Viridis", cmin: z.least, cmax: z.most,
     colorbar: { title: { text: plain(heading(z)), side: "right" }, thickness: 12, ...ticksOf(z) },
   };
+  const [name, symbol] = state.task.feasible ? ["solutions", "circle"] : ["infeasible", "x"];
   const traces = [
-    solutions("outside the limits", thinned(droppedRows()), { size: 6, color: GREY }),
-    solutions("solutions", kept, { size: 8, color: BLUE, ...shades }),
+    solutions("outside the limits", thinned(droppedRows()), { size: 6, symbol, color: GREY }),
+    solutions(name, kept, { size: 8, symbol, color: rowColour(), ...shades }),
     solutions("selected", state.selected === null ? [] : [state.selected], {
       size: 17, symbol: "circle-open", color: ORANGE, line: { width: 3 },
     }),
@@ -93,7 +97,9 @@ function listenToFront(id) {
     if (!event?.range) return;
     const { x, y } = frontColumns();
     const ordered = (ends) => [Math.min(...ends), Math.max(...ends)];
-    state.limits.set(x, ordered(event.range.x)).set(y, ordered(event.range.y));
+    limitBetween(x, ...ordered(event.range.x));
+    limitBetween(y, ...ordered(event.range.y));
+    forgetErrors(axes.filter(({ column }) => column === x || column === y));
     setTimeout(async () => {
       await Plotly.update("front", { selectedpoints: null }, { selections: [] });
       applyLimits();

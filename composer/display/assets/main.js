@@ -3,17 +3,18 @@
 const limitsOfTask = DATA.tasks.map(() => new Map());
 
 function measure(column) {
-  const known = column.values.filter((value) => value !== null);
+  column.values = column.values.map((value) => (value === null ? null : Number(value)));
+  const known = column.values.filter(Number.isFinite);
   column.least = known.reduce((a, b) => Math.min(a, b), known[0] ?? 0);
   column.most = known.reduce((a, b) => Math.max(a, b), known[0] ?? 0);
-  // Enough digits to tell the rows apart where they differ little.
-  const span = column.most - column.least, size = Math.max(-column.least, column.most);
-  column.digits = span ? Math.min(12, Math.max(5, 3 + Math.ceil(Math.log10(size / span)))) : 5;
 }
 
+// Objectives come first and an array's entries last, so that a long array hides no other column.
+const precedence = (column) => (column.objective ? 0 : /\[[\d, ]+\]$/.test(column.name) ? 2 : 1);
+
 function showTask(index) {
-  const task = DATA.tasks[index], objective = (column) => column.objective;
-  const columns = [...task.columns.filter(objective), ...task.columns.filter((c) => !objective(c))];
+  const task = DATA.tasks[index];
+  const columns = [...task.columns].sort((a, b) => precedence(a) - precedence(b));
   Object.assign(state, { index, task, columns, selected: task.knee, limits: limitsOfTask[index] });
   columns.forEach(measure);
   order = null;
@@ -21,30 +22,27 @@ function showTask(index) {
   for (const line of document.querySelectorAll("#tasks tbody tr, #help tbody tr")) {
     line.classList.toggle("current", line.sectionRowIndex === index && NAMES.length > 1);
   }
-  byId("warning").hidden = task.feasible;
-  byId("warning").textContent = task.rows
-    ? "No feasible point was found for this task. These rows break its constraints least."
-    : "This task has no solution, because no evaluation succeeded.";
+  byId("warning").hidden = !task.warnings.length || NAMES.length === 1;
+  byId("warning").textContent = task.warnings.join(" ");
+  byId("solutions").classList.toggle("infeasible", !task.feasible);
   byId("solutions").hidden = !task.rows;
-  if (task.rows) {
-    startFront();
-    startFilter();
-  }
+  if (task.rows) startFront();
+  startFilter();
   applyLimits();
   startProgress();
   drawQuality();
 }
 
-function applyLimits(typed) {
-  const limits = [...state.limits];
-  state.kept = range(state.task.rows).filter((row) => limits.every(([{ values }, [least, most]]) =>
-    values[row] !== null && least <= values[row] && values[row] <= most));
+function applyLimits() {
+  const limits = [...state.limits], { rows, feasible } = state.task;
+  state.kept = range(rows).filter((row) => limits.every(([column, limit]) => within(column, limit, row)));
   if (!state.kept.includes(state.selected)) state.selected = null;
-  byId("count").textContent = `${counted(state.kept.length)} of ${counted(state.task.rows)} solutions`;
-  byId("reset").disabled = !limits.length;
+  const share = `${counted(state.kept.length)} of ${counted(rows)}`;
+  byId("count").textContent = feasible ? `${share} solutions`
+    : `0 solutions${rows ? `; ${share} infeasible rows` : ""}`;
   byId("download").disabled = !state.kept.length;
-  if (!state.task.rows) return;
-  showLimits(typed);
+  showLimits();
+  if (!rows) return;
   drawFront();
   drawLines();
   drawTable();
@@ -65,9 +63,13 @@ for (const line of document.querySelectorAll("#tasks tbody tr")) {
 }
 for (const id of ["across", "up", "colour", "solid"]) byId(id).addEventListener("change", drawFront);
 byId("measure").addEventListener("change", drawProgress);
+byId("add-axis").addEventListener("change", addChosenAxis);
+// A page that Back brings from memory may hold text that was typed and never applied.
+addEventListener("pageshow", showLimits);
 byId("download").addEventListener("click", download);
 byId("reset").addEventListener("click", () => {
   state.limits.clear();
+  forgetErrors(axes);
   state.selected ??= state.task.knee;
   applyLimits();
 });

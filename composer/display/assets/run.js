@@ -15,7 +15,7 @@ function startProgress() {
   const reached = best.length > 1
     ? [went.volume.findIndex((share) => share >= 0.95), "95% of its final hypervolume"]
     : [went.best[0].indexOf(went.best[0].at(-1)), "its best value"];
-  const late = went.calls[reached[0]] > 0.8 * total ? " More calls may well improve it." : "";
+  const late = !DATA.exhausted && went.calls[reached[0]] > 0.8 * total ? " More calls may well improve it." : "";
   byId("progress-note").textContent = went.calls.length < 2 ? "This run recorded only its end."
     : `This task had ${reached[1]} after ${counted(went.calls[reached[0]])} of its ${counted(total)} calls.${late}`;
   drawProgress();
@@ -62,7 +62,7 @@ function drawHelp() {
   byId("help-section").hidden = NAMES.length < 2;
   byId("exchange").hidden = !exchanged;
   byId("model").hidden = !DATA.likeness;
-  byId("help-note").textContent = helpInWords(exchanged);
+  byId("help-note").textContent = DATA.help;
   if (exchanged) drawExchange();
   if (DATA.likeness) {
     const each = (text) => DATA.likeness.map((row, i) => row.map((v, j) => (v === null ? "" : text(v, i, j))));
@@ -71,23 +71,6 @@ function drawHelp() {
       hovertext: each((value, i, j) => `${plain(NAMES[i])} and ${plain(NAMES[j])}: ${value}`),
     });
   }
-}
-
-function helpInWords(exchanged) {
-  const model = DATA.likeness ? " The tasks shared a model, which is drawn below." : "";
-  if (!exchanged && model) return "The tasks helped each other through a shared model, as far as it found them alike.";
-  if (!DATA.exchange) return "This result has no record of its transfers.";
-  if (!exchanged) return "No offspring drew on another task. A whole population that moves between tasks is not counted here.";
-  const parts = [
-    ["more often", "survived more often than the task's own"],
-    ["less often", "survived less often than the task's own"],
-    ["no clear difference", "survived about as often as the task's own"],
-    ["too few to tell", "were too few to judge"],
-  ].flatMap(([verdict, words]) => {
-    const tasks = DATA.exchange.filter((task) => task.foreign.verdict === verdict).length;
-    return tasks ? [`${words} on ${tasks} of the ${NAMES.length} tasks`] : [];
-  });
-  return `Offspring that drew on another task ${parts.join("; they ")}.${model}`;
 }
 
 function drawExchange() {

@@ -50,7 +50,8 @@ function drawSelected() {
     line.classList.toggle("current", line.dataset.row === String(row));
   }
   const knee = row === state.task.knee ? ", the knee of the whole front" : "";
-  byId("selected-title").textContent = row === null ? "No solution is selected" : `Row ${row}${knee}`;
+  const remark = state.task.feasible ? knee : ", which is infeasible";
+  byId("selected-title").textContent = row === null ? "No row is selected" : `Row ${row}${remark}`;
   const columns = row === null ? [] : state.columns.slice(0, MOST_SELECTED_COLUMNS);
   byId("selected").replaceChildren(...columns.map((column) =>
     Object.assign(tableRow([heading(column), shown(column, row)]), {
@@ -67,7 +68,11 @@ function csvText(text) {
 
 function download() {
   const { columns, name } = state.task;
-  const cell = ({ labels, values }, row) => (labels ? csvText(labels[values[row]]) : values[row]);
+  const cell = ({ labels, numerals, values }, row) => {
+    const value = values[row];
+    if (!labels) return inFull(value ?? "");
+    return value < numerals ? labels[value] : csvText(labels[value]);
+  };
   const lines = [
     columns.map((column) => csvText(column.name)),
     ...sortedRows().map((row) => columns.map((column) => cell(column, row))),
