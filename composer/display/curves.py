@@ -70,5 +70,10 @@ def _inverse_directions(objectives: int) -> np.ndarray:
     if objectives == 2:
         angles = (np.arange(_DIRECTIONS) + 0.5) * np.pi / (2 * _DIRECTIONS)
         return 1 / np.array([np.cos(angles), np.sin(angles)])
+    if objectives == 3:  # Fibonacci's lattice, since equal heights of a sphere have equal areas.
+        steps = np.arange(_DIRECTIONS) + 0.5
+        heights, angles = steps / _DIRECTIONS, steps * (5**0.5 - 1) / 2 % 1 * np.pi / 2
+        radii = np.sqrt(1 - heights**2)
+        return 1 / np.array([radii * np.cos(angles), radii * np.sin(angles), heights])
     rays = np.abs(np.random.default_rng(0).standard_normal((objectives, _DIRECTIONS)))
     return np.linalg.norm(rays, axis=0) / rays

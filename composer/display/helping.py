@@ -65,7 +65,7 @@ def _through_the_model(tasks: Sequence[TaskView], likeness: np.ndarray) -> Itera
         yield f"The model found only a loose link, which may be chance, for {listed(names)}."
     members = {index for pair in linked for index in pair}
     if alone := [_name(task) for index, task in enumerate(tasks) if index not in members]:
-        yield f"It found no task related to {listed(alone)}."
+        yield f"The model found no task related to {listed(alone)}."
 
 
 def _help(first: TaskView, second: TaskView) -> str:

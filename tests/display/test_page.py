@@ -1,5 +1,7 @@
 """The result's page, used in a real browser."""
 
+import csv
+
 import attrs
 import numpy as np
 import pytest
@@ -144,6 +146,10 @@ def test_fifty_tasks_with_a_model_and_some_that_found_nothing(opened):
         )
     )
     assert page.locator("#help tbody tr").count() == 50
+    assert "No feasible point was found for 1 of the 50 tasks: task50" in page.inner_text(
+        "#warnings"
+    )
+    assert "no sign that one helped another" in page.inner_text("#help-note")
     assert page.locator("#pairs .ytick").count() == page.locator("#likeness .xtick").count() == 50
     assert page.locator("#quality .scatterlayer .trace").count() == 50
     page.locator("#tasks tbody tr").nth(47).click()
@@ -153,6 +159,53 @@ def test_fifty_tasks_with_a_model_and_some_that_found_nothing(opened):
     page.select_option("#task", index=49)
     assert "No feasible point" in page.inner_text("#warning")
     assert "violation" in page.inner_text("#rows thead")
+    assert page.inner_text("#count").startswith("0 solutions; ")
+    assert page.locator("#tasks tbody tr:last-child td").nth(1).inner_text() == "0"
+    assert page.locator("#front .legendtext").all_text_contents() == ["infeasible"]
+
+
+def test_every_kind_of_column_can_be_limited(opened):
+    def function(x):
+        gain = np.inf if x["speed"] > 0.8 else -80 * x["speed"]
+        return {"f1": x["speed"], "f2": -x["speed"], "gain": gain, "mixed": -2 if gain < 0 else "-"}
+
+    labels = [f"<b>{number}" for number in range(14)]
+    variables = [
+        composer.Permutation("tour", 70),
+        composer.Real("speed", 0, 1),
+        composer.Categorical("alloy", labels),
+    ]
+    task = composer.Task(function, variables=variables, objectives=["f1", "f2"])
+    result = solved([task], generations=1)
+    page, frame = opened(result), result.tasks[0].frame()
+
+    def limited(name, text):
+        page.get_by_label(name, exact=True).fill(text)
+        page.keyboard.press("Enter")
+        return shown_rows(page)
+
+    page.get_by_role("button", name="gain").click()
+    assert shown_rows(page) == list(frame.sort_values("gain", kind="stable").index)
+    saved = [row[-2:] for row in csv.reader(downloaded(page).read_text().splitlines())][1:]
+    assert [float(gain) for gain, _ in saved] == sorted(frame["gain"])
+    assert {mixed for _, mixed in saved} == {"-2", "'-"}
+
+    assert len(limited("most speed", "1,500")) == len(frame)
+    as_shown = f"{frame['speed'][3]:.5g}"
+    limited("least speed", as_shown)
+    assert "“1,500” on speed is not applied" in page.inner_text("#limit-error")
+    assert limited("most speed", as_shown) == [3]
+    assert page.locator("#limit-error").is_hidden()
+    page.click("#reset")
+
+    ticked = {min(frame["alloy"]), max(frame["alloy"])}
+    for label in ticked:
+        page.get_by_label(label, exact=True).check()
+    kept = frame[frame["alloy"].isin(ticked)]
+    assert set(shown_rows(page)) == set(kept.index)
+    page.select_option("#add-axis", label="tour[69]")
+    least = kept["tour[69]"].max()
+    assert set(limited("least tour[69]", str(least))) == set(kept.index[kept["tour[69]"] == least])
 
 
 @pytest.mark.parametrize("path", [".", 3])

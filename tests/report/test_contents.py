@@ -95,7 +95,10 @@ def test_nothing_uneven_is_hidden(made_up):
         "no feasible point",
     ):
         assert expected in "\n".join(report.notes)
-    assert [row[3] for row in made_up.table(report, "results-igd").rows[:2]] == ["inf ≈", "no runs"]
+    assert [row[3] for row in made_up.table(report, "results-igd").rows[:2]] == [
+        "inf, 2 of 3 feasible ≈",
+        "no runs",
+    ]
     assert made_up.table(report, "differences").rows == [["b", "evaluations=200"]]
 
 
@@ -113,7 +116,10 @@ def test_a_pooled_front_is_scaled_and_declared(made_up):
 def test_a_task_that_no_run_solved(made_up):
     runs = [made_up.run(name, "p", 0, [made_up.task(np.empty((0, 0)))]) for name in "ab"]
     report = made_up.report(runs, front=None, figures="svg")
-    assert made_up.table(report, "results-igd").rows[0][2:] == ["inf", "inf ≈"]
+    assert made_up.table(report, "results-igd").rows[0][2:] == [
+        "inf, 0 of 1 feasible",
+        "inf, 0 of 1 feasible ≈",
+    ]
 
 
 def test_published_figures_need_the_same_name_indicator_and_budget(made_up):
@@ -182,3 +188,33 @@ def test_options_as_people_type_them():
 def test_bad_options_are_explained(section, message):
     with pytest.raises(ComposerError, match=message):
         Options.from_data(section)
+
+
+def test_the_budget_and_the_population_are_stated(made_up):
+    runs = made_up.cell("a", "p", [1, 2], budget=1500)
+    caption = made_up.table(made_up.report(runs), "results-igd").caption
+    assert "budget of 1,500 evaluations over all its tasks, and a population of 10" in caption
+    report = made_up.report(runs + made_up.cell("a", "q", [1, 2]))
+    assert made_up.table(report, "budgets").rows == [
+        ["p", "1,500", "10", "all"],
+        ["q", "100", "10", "all"],
+    ]
+
+
+def test_variants_that_are_equal_everywhere_are_not_ranked(made_up):
+    runs = made_up.cell("a", "p", [5, 6]) + made_up.cell("b", "p", [7, 8])
+    report = made_up.report(runs, indicators="hv,igd", figures="svg")
+    names = {table.name for table in report.tables}
+    assert "ranks-igd" in names
+    assert not names & {"ranks-hv", "standard-scores-hv"}
+    assert not report.sections[0].pictures
+    assert "not ranked" in made_up.table(report, "results-hv").caption
+
+
+def test_a_cell_says_how_many_runs_were_feasible(made_up):
+    unsolved = made_up.run("a", "p", 2, [made_up.task([[1, 0]], violation=1.0)])
+    table = made_up.table(
+        made_up.report([*made_up.cell("a", "p", [1, 2]), unsolved]), "results-igd"
+    )
+    assert table.rows[0][2] == "inf, 2 of 3 feasible"
+    assert table.records[0]["feasible_runs"] == 2
