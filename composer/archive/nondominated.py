@@ -49,7 +49,7 @@ class Nondominated(Archive):
     def best(self, run: Run, state: list[Store], population: Population) -> Solutions:
         return state[population.task].front(run.size)
 
-    def glimpse(
+    def _glimpse(
         self, run: Run, state: list[Store], population: Population
     ) -> tuple[np.ndarray, ...]:
         _, *scores = zip(*state[population.task].chunks, strict=True)

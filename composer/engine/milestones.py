@@ -34,7 +34,7 @@ class Milestones:
 
     def _found(self, population: Population) -> np.ndarray:
         run, stage = self._run, self._run.stage
-        objectives, violation = stage.archive.glimpse(run, stage.states.archive, population)
+        objectives, violation = stage.archive._glimpse(run, stage.states.archive, population)
         return run.evaluator.counts.signed(population.task, objectives.compress(violation == 0, 0))
 
     def _snapshot(self) -> Snapshot:

@@ -207,7 +207,7 @@ class Archive(Component):
         """At most `run.size` solutions; the engine drops dominated ones. Must change nothing."""
         raise NotImplementedError
 
-    def glimpse(self, run: Run, state: Any, population: Population) -> tuple[np.ndarray, ...]:
+    def _glimpse(self, run: Run, state: Any, population: Population) -> tuple[np.ndarray, ...]:
         """The objectives and violation of `best`, or of more points if that is quicker."""
         _, objectives, violation = self.best(run, state, population)
         return objectives, violation
