@@ -58,7 +58,7 @@ class Tab:
 
 class ChromiumTab(Tab):
     def __init__(self, page):
-        self.go, self.back, self.reload = page.goto, page.go_back, page.reload
+        self.go, self.back, self.other_returns = page.goto, page.go_back, []
         self.read, self.click, self.type = page.evaluate, page.click, page.type
         self._page = page
 
@@ -68,7 +68,8 @@ class ChromiumTab(Tab):
 
 class FirefoxTab(Tab):
     def __init__(self, driver):
-        self.go, self.back, self.reload = driver.navigate, driver.go_back, driver.refresh
+        # Firefox restores forms on a reload too.
+        self.go, self.back, self.other_returns = driver.navigate, driver.go_back, [driver.refresh]
         self._driver = driver
 
     def read(self, expression):

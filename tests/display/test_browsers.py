@@ -49,10 +49,10 @@ def test_progress_follows_the_history_and_controls_agree_after_back(tab, run, tm
     assert volume == pytest.approx([exact[n] / exact[calls[-1]] for n in calls], abs=0.02)
 
     (elsewhere := tmp_path / "elsewhere.html").write_text("<p>Elsewhere")
-    for come_back in (lambda: (tab.go(elsewhere.as_uri()), tab.back()), tab.reload):
-        tab.choose("#task", 1)
-        tab.choose("#across", 2)
-        tab.type("[aria-label='most f1']", "1\n")
+    tab.choose("#across", 2)
+    tab.type("[aria-label='most f1']", "1\n")
+    tab.go(elsewhere.as_uri())
+    for come_back in (tab.back, *tab.other_returns):
         come_back()
         shown = tab.read(f"({SHOWN})")
         assert shown["task"] == shown["marked"]
