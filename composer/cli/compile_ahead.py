@@ -22,9 +22,16 @@ def main(argv: list[str]) -> int:
         description="Compile all kernels now, as for a container image or before a cluster sweep. "
         "Set NUMBA_CACHE_DIR to choose the folder.",
     ).parse_args(argv)
-    from composer.kernels import cache
+    from composer.kernels import dispatchers
 
     call_every_kernel()
+    if dispatchers.is_plain:
+        raise ComposerError(
+            "The kernels cannot be saved with this Numba. Upgrade Composer, or install an "
+            "earlier Numba."
+        )
+    from composer.kernels import cache
+
     stored = [file for file in cache.in_use.values() if file]
     if len(stored) < len(cache.in_use):
         raise ComposerError(

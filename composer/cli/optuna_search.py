@@ -13,10 +13,11 @@ from unittest.mock import patch
 from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.types import Override
 from hydra.core.plugins import Plugins
-from hydra.utils import get_method, instantiate
+from hydra.utils import get_method
 from omegaconf import DictConfig, OmegaConf
 
 from composer.config import sweeps
+from composer.config.hydra_adapter import instantiate
 from composer.config.overrides import parse
 from composer.errors import ComposerError, unknown_name
 from composer.model.settings import whole_number

@@ -1,46 +1,55 @@
 """Hydra's cluster launchers raise as soon as one job has died, while the others still work."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pkgutil import resolve_name
 from typing import Any
 from unittest.mock import patch
+
+from composer.cli import slurm
 
 
 @contextmanager
 def all_jobs_awaited(target: str) -> Iterator[None]:
     """Let the launcher of this `_target_` end only after all of its jobs."""
-    wait: Callable[[Any], None]
     if "submitit" in target:
-        place, name, wait = "submitit:Executor", "map_array", _wait_for_array
+        follow = slurm.follow if target.endswith(".SlurmLauncher") else _follow_local
+        with _after_each("submitit:Executor", "map_array", follow):
+            yield
     elif target.endswith(".RayLauncher"):
-        place, name, wait = (
-            "hydra_plugins.hydra_ray_launcher._core",
-            "launch_job_on_ray",
-            _wait_for_ray,
-        )
+        submitted: list[Any] = []
+        place = "hydra_plugins.hydra_ray_launcher._core"
+        try:
+            with _after_each(place, "launch_job_on_ray", submitted.append):
+                yield
+        except Exception:
+            for reference in submitted:
+                _wait_for_ray(reference)
+            raise
     else:
         yield
-        return
+
+
+def _after_each(place: str, name: str, then: Callable[[Any], None]) -> AbstractContextManager[Any]:
+    """Pass what a function returns to `then`, before its caller gets it."""
     owner = resolve_name(place)
-    submit, submitted = getattr(owner, name), []
+    submit = getattr(owner, name)
 
-    def submit_and_note(*arguments: Any, **options: Any) -> Any:
-        submitted.append(submit(*arguments, **options))
-        return submitted[-1]
+    def submit_and_pass(*arguments: Any, **options: Any) -> Any:
+        then(submitted := submit(*arguments, **options))
+        return submitted
 
+    return patch.object(owner, name, submit_and_pass)
+
+
+def _follow_local(jobs: Any) -> None:
     try:
-        with patch.object(owner, name, submit_and_note):
-            yield
-    except Exception:
-        for handle in submitted:
-            wait(handle)
+        for job in jobs:
+            job.wait()
+    except BaseException:
+        for job in jobs:
+            job.cancel(check=False)
         raise
-
-
-def _wait_for_array(jobs: Any) -> None:
-    for job in jobs:
-        job.wait()
 
 
 def _wait_for_ray(reference: Any) -> None:

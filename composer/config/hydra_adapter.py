@@ -2,12 +2,12 @@
 
 import copy
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from hydra import version
+from hydra import utils, version
 from hydra._internal.callbacks import Callbacks
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.config_repository import CachingConfigRepository, ConfigRepository
@@ -17,9 +17,10 @@ from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.override_parser.types import Override
 from hydra.plugins.config_source import ConfigResult, ConfigSource
 from hydra.types import HydraContext, RunMode
-from omegaconf import DictConfig, open_dict
+from omegaconf import DictConfig, ListConfig, open_dict
 
 _using_hydra = threading.RLock()
+_IS_BEFORE_1_4 = not hasattr(utils, "execution_whitelist")
 
 
 @contextmanager
@@ -69,10 +70,26 @@ def compose_app(
     folders: Sequence[Path], primary: str, overrides: list[str]
 ) -> tuple[DictConfig, HydraContext]:
     """Hydra's own config, and the context that its launchers and sweepers ask for."""
-    version.setbase("1.3")
+    if _IS_BEFORE_1_4:
+        version.setbase("1.3")
     search_path = create_config_search_path(f"file://{folders[0]}")
     for folder in folders[1:]:
         search_path.prepend("command-line", f"file://{folder}", SearchPathQuery("schema"))
     loader = _Loader(search_path)
     config = loader.load_configuration(primary, overrides, RunMode.MULTIRUN)
     return config, HydraContext(loader, Callbacks(config))
+
+
+def instantiate(config: Any, **options: Any) -> Any:
+    """Hydra 1.4 wants to be told which targets may run. They are those that the user wrote."""
+    if not _IS_BEFORE_1_4:
+        options["_execution_whitelist_"] = list(_targets(config))
+    return utils.instantiate(config, **options)
+
+
+def _targets(node: Any) -> Iterator[str]:
+    if isinstance(node, Mapping):
+        yield from [node["_target_"]] if "_target_" in node else []
+        node = list(node.values())
+    for child in node if isinstance(node, list | ListConfig) else ():
+        yield from _targets(child)

@@ -1,6 +1,7 @@
 """One call of a task's functions, in this process or in a worker."""
 
 import traceback
+from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -77,11 +78,20 @@ class _Values(dict[str, Any]):
         raise KeyError(f"This task's variables come by name, as in x[{next(iter(self))!r}].")
 
 
-def call(task: Callee, x: np.ndarray, context: CallContext = _OUTSIDE_A_RUN) -> Outcome:
-    """Evaluate one row of `x`, or all if the task is vectorised. Only Ctrl-C is raised."""
+def call(
+    task: Callee,
+    x: np.ndarray,
+    context: CallContext = _OUTSIDE_A_RUN,
+    beside: Sequence[Callee] = (),
+) -> Outcome:
+    """Evaluate one row of `x`, or all if the task is vectorised. Only Ctrl-C is raised.
+
+    Other threads may be calling the tasks `beside` it.
+    """
     if not context.watched:
         return outcome_of(task, x, context)
-    with randomness.watching([task.function, task.constraints, task.equalities]) as marks:
+    own, *others = ([each.function, each.constraints, each.equalities] for each in (task, *beside))
+    with randomness.watching(own, others) as marks:
         outcome = outcome_of(task, x, context)
     return outcome._replace(draws=tuple(marks))
 

@@ -1,20 +1,20 @@
 """Random numbers in users' functions: the generator that they may ask for, and other draws."""
 
-import gc
 import inspect
 import pickle
-import random
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
-from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
-_MOST_OBJECTS_SEARCHED = 300
+from composer.execution.reach import GLOBAL_GENERATORS, generators_near, work_of_other_threads
+
+_SEEDING: Any = np.random.bit_generator
 _patching = threading.Lock()
+_listeners: list[Callable[[int], None]] = []
+_randbits: Any = None
 
 
 def takes_rng(function: Any) -> bool:
@@ -41,26 +41,37 @@ def generator(seed: int, number: int) -> np.random.Generator:
 
 
 @contextmanager
-def watching(functions: list[Any]) -> Iterator[list[int]]:
+def watching(functions: list[Any], beside: Sequence[list[Any]] = ()) -> Iterator[list[int]]:
     """Fills a list with a hash of each generator that the block moved on, or seeded afresh.
 
     A function that seeds its own generator leaves the same hashes every time.
+
+    A generator does not say who drew from it. It is left out if the functions do not lead to it,
+    while another thread's code does, or that of the functions that run `beside` them.
     """
-    generators = [np.random, random, *_generators_near(functions)]
+    near = generators_near(functions)
+    generators = [*GLOBAL_GENERATORS, *(each for each in near if each not in GLOBAL_GENERATORS)]
+    others = [*beside, *work_of_other_threads()]
     before = list(map(_state, generators))
     marks: list[int] = []
+
+    def is_foreign(generator: Any) -> bool:
+        return generator not in near and any(
+            generator in generators_near(work) for work in (*others, *work_of_other_threads())
+        )
+
     try:
         with _noting_entropy(marks):
             yield marks
     finally:
-        marks += [
-            new for old, new in zip(before, map(_state, generators), strict=True) if new != old
-        ]
+        for each, old in zip(generators, before, strict=True):
+            if (new := _state(each)) != old and not is_foreign(each):
+                marks.append(new)
 
 
 def _state(generator: Any) -> int:
-    if generator is np.random or isinstance(generator, np.random.RandomState):
-        state = generator.get_state(legacy=False)
+    if isinstance(generator, np.random.RandomState):
+        state: Any = generator.get_state(legacy=False)
     elif isinstance(generator, np.random.Generator):
         state = generator.bit_generator.state
     else:
@@ -71,58 +82,37 @@ def _state(generator: Any) -> int:
 @contextmanager
 def _noting_entropy(marks: list[int]) -> Iterator[None]:
     """An unseeded `default_rng()` shows only in its request for a seed."""
-    module: Any = np.random.bit_generator
-    if not hasattr(module, "randbits") or not _patching.acquire(blocking=False):
+    global _randbits
+    if not hasattr(_SEEDING, "randbits"):
         yield
         return
-    draw = module.randbits
+    caller, earlier = threading.current_thread(), set(threading.enumerate())
 
-    def noted(bits: int) -> int:
-        marks.append(entropy := draw(bits))
-        return entropy
+    def note(entropy: int) -> None:
+        thread = threading.current_thread()
+        # The function may start threads itself, but the pool that it runs on does so too.
+        if thread is caller or not (thread in earlier or _pool_of(thread) == _pool_of(caller)):
+            marks.append(entropy)
 
-    module.randbits = noted
+    with _patching:
+        if not _listeners:
+            _randbits, _SEEDING.randbits = _SEEDING.randbits, _noted_randbits
+        _listeners.append(note)
     try:
         yield
     finally:
-        module.randbits = draw
-        _patching.release()
+        with _patching:
+            _listeners.remove(note)
+            if not _listeners:
+                _SEEDING.randbits = _randbits
 
 
-def _generators_near(functions: list[Any]) -> Iterator[Any]:
-    """The generators among the globals, closures and attributes that the functions lead to."""
-    found, seen = list(functions), set(map(id, functions))
-    for item in found:
-        if isinstance(item, np.random.Generator | np.random.RandomState) or (
-            type(item) is random.Random
-        ):
-            yield item
-        elif len(found) < _MOST_OBJECTS_SEARCHED:
-            for part in _parts(item)[:_MOST_OBJECTS_SEARCHED]:
-                if id(part) not in seen and not isinstance(part, int | float | str | np.ndarray):
-                    seen.add(id(part))
-                    found.append(part)
+def _pool_of(thread: threading.Thread) -> str:
+    return thread.name.rpartition("_")[0] or thread.name
 
 
-def _parts(item: Any) -> list[Any]:
-    if isinstance(item, FunctionType):
-        names, scope = item.__code__.co_names, item.__globals__
-        used = [scope[name] for name in names if name in scope]
-        modules = [vars(each) for each in used if isinstance(each, ModuleType) and each is not np]
-        members = [module[name] for module in modules for name in names if name in module]
-        captured = [value for cell in item.__closure__ or () for value in gc.get_referents(cell)]
-        return [*used, *members, *captured, *(item.__defaults__ or ())]
-    if isinstance(item, partial):
-        return [item.func, *item.args, *item.keywords.values()]
-    if isinstance(item, MethodType):
-        return [item.__self__, item.__func__]
-    if isinstance(item, tuple | list):
-        return list(item[:_MOST_OBJECTS_SEARCHED])
-    if isinstance(item, dict):
-        return list(item.values())
-    # Compiled code holds no generator of Python's, and leads into all of its compiler.
-    if isinstance(item, ModuleType | type) or hasattr(type(item), "_numba_type_"):
-        return []
-    attributes = getattr(item, "__dict__", None)  # A proxy may answer with anything.
-    values = attributes.values() if isinstance(attributes, dict) else ()
-    return [*values, inspect.getattr_static(item, "__call__", None)]
+def _noted_randbits(bits: int) -> int:
+    entropy = _randbits(bits)
+    for note in list(_listeners):
+        note(entropy)
+    return entropy

@@ -9,7 +9,7 @@ import uuid
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
-from functools import lru_cache
+from functools import lru_cache, partial
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
@@ -18,6 +18,7 @@ import numpy as np
 from composer.errors import ComposerError
 from composer.execution.calling import CallContext, Outcome, call, failure
 from composer.execution.parent import watch_parent
+from composer.execution.withdrawal import Order
 from composer.model.problem import Problem
 from composer.model.task import Task
 
@@ -65,6 +66,7 @@ class Pool:
         self._suspects: dict[int, Job] = {}
         self._on_trial: int | None = None
         self._finished: SimpleQueue[Future[Outcome]] = SimpleQueue()
+        self._order = Order()
         shares_memory = isinstance(executor, ThreadPoolExecutor)
         self._tasks = problem.tasks if shares_memory else _pickled(problem)
 
@@ -118,15 +120,18 @@ class Pool:
 
     def _abandon(self) -> None:
         self._suspects.clear()
+        if self._running:
+            self._order.withdraw()
+            self._order = Order()
         while self._running:
             self._running.popitem()[0].cancel()
 
     def _submit(self, index: int, x: np.ndarray, context: CallContext) -> Future[Outcome]:
-        task = self._tasks[index]
+        task, submit = self._tasks[index], partial(self._executor.submit, _as_ordered, self._order)
         try:
             if isinstance(task, bytes):  # Dask would answer equal arguments from its memory.
-                return self._executor.submit(_call_pickled, task, x, context, uuid.uuid4().int)
-            return self._executor.submit(call, task, x, context)
+                return submit(_call_pickled, task, x, context, uuid.uuid4().int)
+            return submit(call, task, x, context, self._tasks)
         except Exception as error:
             raise ComposerError(f"The executor takes no work: {error}") from error
 
@@ -241,6 +246,11 @@ def _pickled(problem: Problem) -> tuple[bytes, ...]:
 
 _installed: list[bytes] = []
 _unpickled = lru_cache(maxsize=256)(pickle.loads)
+
+
+def _as_ordered(order: Order, function: Callable[..., Outcome], *arguments: Any) -> Outcome:
+    with order.in_force():
+        return function(*arguments)
 
 
 def _call_pickled(pickled: bytes, x: np.ndarray, context: CallContext, _mark: int = 0) -> Outcome:

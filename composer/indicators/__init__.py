@@ -129,7 +129,9 @@ def _volume(room: np.ndarray) -> float:
     # thin boxes of an inverted front by 15% and more, and it refuses more than 31.
     sides = room.max(axis=0)
     if len(origin) <= _MOST_OBJECTIVES_FOR_DIRECTIONS:
-        return float(moocore.hv_approx(-room / sides, ref=origin) * sides.prod())
+        # Named, since moocore's defaults change between releases, and stored scores must not.
+        share = moocore.hv_approx(-room / sides, ref=origin, nsamples=2**18, method="Rphi-FWE+")
+        return float(share * sides.prod())
     return _estimated_volume(np.unique(room / sides, axis=0)) * float(sides.prod())
 
 

@@ -26,7 +26,7 @@ class Kernel:
 
     @cached_property
     def dispatcher(self) -> Any:
-        from composer.kernels.cache import dispatcher
+        from composer.kernels.dispatchers import dispatcher
 
         return vars(self).setdefault("dispatcher", dispatcher(self, when_cold))  # Threads may race.
 

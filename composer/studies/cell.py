@@ -74,4 +74,4 @@ class Cell:
     def keep(self, result: Result, store: Store) -> None:
         about = {"key": self.key, "variant": self.variant, "problem": self.label}
         content = runfile.encode(result, about | {"config": self.config})
-        write_atomically(store.run_path(self.key, result.seed), content)
+        write_atomically(store.run_path(self.key, result.seed), content, durable=True)

@@ -1,8 +1,10 @@
 """A shared disk fails now and then for a moment. That says nothing about the file."""
 
 import errno
+import os
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
@@ -31,3 +33,12 @@ def exists(path: Path) -> bool:
     except (FileNotFoundError, NotADirectoryError):
         return False
     return True
+
+
+def sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows and some shared disks cannot, and the file is in place.
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)

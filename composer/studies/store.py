@@ -7,12 +7,13 @@ import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from composer.model.task import Task
 from composer.studies import runfile
-from composer.studies.disk import exists, patiently
+from composer.studies.disk import exists, patiently, sync_folder
 from composer.studies.identity import digest
 from composer.studies.progress import say
 from composer.studies.runfile import FORMAT, DamagedFile, StoreError
@@ -32,16 +33,20 @@ def writing(path: Path) -> Iterator[None]:
 
 
 def write_atomically(path: Path, content: bytes, durable: bool = False) -> None:
-    """A file that cannot be made again should be `durable`, which survives a power cut too."""
+    """A file that was paid for should be `durable`, which survives a power cut too."""
     draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
 
     def write() -> None:
+        new_folders = list(takewhile(lambda folder: not folder.exists(), path.parents))
         path.parent.mkdir(parents=True, exist_ok=True)
         draft.write_bytes(content)
         if durable:
             with draft.open("r+b") as file:
                 os.fsync(file.fileno())
         draft.replace(path)
+        if durable:  # A name is part of the folder that holds it.
+            for named in (path, *new_folders):
+                sync_folder(named.parent)
 
     with writing(path):
         try:

@@ -1,13 +1,17 @@
 import random
+import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
 import pytest
 from helpers import result_bits
+from scipy import stats
 
 from composer import Problem, Task, get_problem, minimize
+from composer.execution.calling import CallContext, call
 
 SIZE = {"evaluations": 40, "population": 5}
 SHARED = np.random.default_rng(0)
@@ -92,3 +96,55 @@ def test_workers_that_replay_each_others_draws_get_it_too():
 def test_repeatable_functions_get_none(function):
     with warnings.catch_warnings(action="error"):
         assert minimize(Task(function, 0, 1), **SIZE).evaluations == 40
+
+
+@contextmanager
+def other_thread(draw):
+    """Gives a function that lets the thread `draw` once, and waits for that."""
+    turn = threading.Barrier(2)
+
+    def work():
+        try:
+            while True:
+                turn.wait(), draw(), turn.wait()
+        except threading.BrokenBarrierError:
+            pass
+
+    (thread := threading.Thread(target=work)).start()
+    try:
+        yield lambda: (turn.wait(), turn.wait())
+    finally:
+        turn.abort()
+        thread.join()
+
+
+def draws_of(function, beside=()):
+    return call(Task(function, 0, 1), np.zeros((1, 1)), CallContext(watched=True), beside).draws
+
+
+DRAWS = [
+    lambda: np.random.rand(),  # noqa: NPY002
+    lambda: [random.gauss(0, 1) for _ in "ab"],
+    lambda: np.random.default_rng(),
+    lambda: stats.norm.rvs(),
+    np.random.seed,
+    random.random,
+]
+
+
+@pytest.mark.parametrize("draw", DRAWS)
+def test_another_threads_draws_are_not_the_functions(draw):
+    with other_thread(draw) as meanwhile:
+        assert not draws_of(lambda x: meanwhile() and np.random.default_rng(0).random())
+        assert draws_of(lambda x: (meanwhile(), draw()) and x)
+
+
+def test_a_draw_from_deep_within_counts_beside_a_thread_that_makes_none():
+    with other_thread(lambda: None) as meanwhile:
+        assert draws_of(lambda x: meanwhile() and eval("np.random.rand()"))
+
+
+def test_a_task_on_threads_is_not_blamed_for_its_neighbour():
+    neighbour = Task(lambda x: x + random.random(), 0, 1)
+    with other_thread(lambda: eval("random.random()")) as meanwhile:
+        assert not draws_of(lambda x: meanwhile() and x, [neighbour])

@@ -16,6 +16,7 @@ from composer import Binary, Categorical, ComposerError, Integer, Permutation, P
 from composer.evaluation.keys import code_digests
 from composer.execution.program.command import Command
 from composer.execution.program.output import Expected, NoResultError, end_of, value_in
+from composer.execution.program.supervisor import windows_command
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="The programs are shell scripts")
 
@@ -67,6 +68,19 @@ def kept():
             for n in (0, 2)
         ),
         ("null", LIMITED, (None, [None])),
+        ("ans =\n\n   1.0e+03 *\n\n    0.0015    0.0200\n", NAMED, ([1.5, 20], [])),
+        ("   1.0000e-02 *\n   150   2000  -100", LIMITED, ([1.5, 20], [[-1]])),
+        ("   10 *\n\n   0.15\n   2.00", NAMED, ([1.5, 20], [])),
+        ("sag mass\n 1.0e+02 *\n\n 9.0 9.000\n 0.2 0.015", NAMED, (BY_NAME, [])),
+        ("1.0e+03 *\n\n 4 5\n\nans =\n\n 1.5 20", NAMED, ([1.5, 20], [])),
+        ("1.0e+03 *\n\n 4.0 50\n\n 1.5 20", NAMED, ([1.5, 20], [])),
+        ("step = 10 *\n1.5 20", NAMED, ([1.5, 20], [])),
+        (" Columns 1 and 2:\n\n 1.5 20\n\n Column 3:\n\n -1", LIMITED, ([1.5, 20], [[-1]])),
+        (
+            "1.0e+01 *\n\n Columns 1 through 2\n\n 0.15 2\n\n Columns 3 through 4\n\n -0.1 -Inf",
+            LIMITED,
+            ([1.5, 20], [[-1, -np.inf]]),
+        ),
     ],
 )
 def test_output_as_programs_write_it(text, expected, value):
@@ -81,6 +95,10 @@ def test_output_as_programs_write_it(text, expected, value):
         ("[1.5, 20]\nnot converged", NAMED, "where JSON or a row"),
         ('{"mass": 9, "sag": 9}\n{"mass": 1.5, "sa', NAMED, "where JSON or a row"),
         ("1.5 ******", NAMED, "where JSON or a row"),
+        ("1.0e+03 *\n 4.0 50\n 1.5 20", NAMED, "may or may not belong"),
+        ("1.0e+03 *\n\n    4.0000    5.0000\n1.5 20", NAMED, "may or may not belong"),
+        ("Columns 8 through 9\n\n 1.5 20", NAMED, "may or may not belong"),
+        pytest.param("1" * 300_000 + "x", NAMED, "where JSON or a row", id="many digits"),
         ("1 2 3", NAMED, "3 number"),
         ("1.5\n20", Expected(), "one row"),
         ("1.5 20", LIMITED, "do not part"),
@@ -311,3 +329,12 @@ def test_a_tasks_own_command_or_function_beats_the_shared_one():
     for shared, own in ((f"{function}\n{command}", ""), (f"{function}\ntime_limit: 5", "")):
         with pytest.raises(ComposerError, match="command"):
             values(shared, own)
+
+
+def test_a_batch_file_gets_the_quoting_of_its_shell():
+    words = ["a", "b&c", "", "50%", 'say "x"', "my dir\\"]
+    assert windows_command(["solver.exe", *words]) == ["solver.exe", *words]
+    line = r""" /c ""R&D\go.CMD" a "b&c" "" "50%%cd:~,%" "say ""x""QUOTE "my dir\\"QUOTE"""
+    assert windows_command([r"R&D\go.CMD", *words]).endswith(line.replace("QUOTE", '"'))
+    with pytest.raises(ValueError, match="line break"):
+        windows_command(["go.bat", "a\nb"])

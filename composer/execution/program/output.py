@@ -10,9 +10,10 @@ from typing import Any
 
 import attrs
 
+from composer.execution.program.rows import UnclearMatrixError, row_in, with_plain_matrix
+
 _MOST_BYTES_READ = 2**24
 _MOST_STARTS_TRIED = 1000
-_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
 
 
 class NoResultError(Exception):
@@ -67,10 +68,16 @@ def has_failed(objectives: Any, parts: list[Any], expected: Expected) -> bool:
 
 def _last_value(text: str, expected: Expected) -> Any:
     """A row must be the last line: an earlier one may be a step of the solver's log."""
-    lines = [line for line in text.split("\n") if line.strip()]
+    try:
+        lines = [line for line in with_plain_matrix(text.split("\n")) if line.strip()]
+    except UnclearMatrixError:
+        raise NoResultError(
+            "ended its output with rows that may or may not belong to the scale factor or the "
+            "columns above them. Print the results in one row, as with fprintf('%.17g ', values)"
+        ) from None
     if not lines:
         raise NoResultError("gave no output")
-    if (row := _row(lines[-1])) is not None:
+    if (row := row_in(lines[-1])) is not None:
         return _with_lines_above(row, lines, expected)
     if lines[-1].strip() == "null":
         return None
@@ -86,29 +93,20 @@ def _last_value(text: str, expected: Expected) -> Any:
                 break  # An earlier document. An indented one is a piece of what encloses both.
         elif end == len(text) or isinstance(value, dict):
             best = end, value
-    if best is None or re.search(r"^\s*[{}\],]", text[best[0] :], re.MULTILINE):
+    if best is None or re.search(r"^[^\S\n]*[{}\],]", text[best[0] :], re.MULTILINE):
         raise NoResultError(
             f"ended its output with {lines[-1][-200:]!r}, where JSON or a row of numbers is needed"
         )
     return best[1]
 
 
-def _row(line: str) -> list[float] | None:
-    cells = re.split(r"\s*;\s*|\s+", line.strip().rstrip(";"))
-    if len(cells) > 1 and all(re.fullmatch(r"[^.,]+(,\d[^.,]*)?", cell) for cell in cells):
-        cells = [cell.replace(",", ".") for cell in cells]  # Decimal commas.
-    else:
-        cells = [cell.strip('"') for cell in re.split(r"\s*[,;]\s*|\s+", line.strip().rstrip(",;"))]
-    if not all(map(_NUMBER.fullmatch, cells)):
-        return None
-    return [float(cell.lower().replace("d", "e")) for cell in cells]  # Fortran writes 1.0D+03.
-
-
 def _with_lines_above(row: list[float], lines: list[str], expected: Expected) -> Any:
     """The last row, under its header if it has one; or the last of a column of values."""
     rows = [row]
     while (
-        len(rows) < len(lines) and (above := _row(lines[-1 - len(rows)])) and len(above) == len(row)
+        len(rows) < len(lines)
+        and (above := row_in(lines[-1 - len(rows)]))
+        and len(above) == len(row)
     ):
         rows.append(above)
     if len(rows) < len(lines) and expected.names:

@@ -18,6 +18,7 @@ from typing import Any, Self
 import numpy as np
 
 from composer.errors import ComposerError, unknown_name
+from composer.execution import withdrawal
 from composer.execution.program import output as outputs
 from composer.execution.program import supervisor
 from composer.execution.program.command import Command, filled_template, placeholders
@@ -187,7 +188,8 @@ class Program:
             assert process.stdin and process.stdout
             process.stdin.write(request)
             process.stdin.flush()
-            ending = json.loads(process.stdout.read() or '{"status": "ended"}')
+            with withdrawal.ended_by(process.stdin.close):
+                ending = json.loads(process.stdout.read() or '{"status": "ended"}')
         if "error" in ending:
             raise outputs.NoResultError(f"could not start: {ending['error']}")
         if (status := ending["status"]) != 0:

@@ -6,6 +6,8 @@ the result. So the program also ends when the caller is killed. The output says 
 
 import json
 import os
+import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -32,8 +34,9 @@ def supervise(words: list[str], time_limit: float | None) -> dict[str, Any]:
         Path(STDERR).open("wb") as errors,
     ):
         try:
+            command = windows_command(words) if sys.platform == "win32" else words
             program = subprocess.Popen(
-                words, stdin=values, stdout=out, stderr=errors, start_new_session=True
+                command, stdin=values, stdout=out, stderr=errors, start_new_session=True
             )
         except (OSError, ValueError) as error:
             return {"error": getattr(error, "strerror", None) or str(error)}
@@ -49,6 +52,26 @@ def supervise(words: list[str], time_limit: float | None) -> dict[str, Any]:
         return {"status": program.returncode}
     finally:
         _end_all(program)
+
+
+def windows_command(words: list[str]) -> list[str] | str:
+    """`cmd.exe` reads the line of a batch file, and by other rules than `subprocess` quotes for."""
+    file = shutil.which(f"{words[0]}.exe") or shutil.which(words[0]) or words[0]
+    if not file.lower().endswith((".bat", ".cmd")):
+        return words
+    line = " ".join(map(_batch_word, [file, *words[1:]]))
+    shell = Path(os.environ.get("SYSTEMROOT", "C:\\Windows"), "System32", "cmd.exe")
+    return f'"{shell}" /e:ON /v:OFF /d /s /c "{line}"'
+
+
+def _batch_word(word: str) -> str:
+    if "\n" in word or "\r" in word:
+        raise ValueError("a batch file cannot get a line break. Let it read input.json")
+    if re.fullmatch(r"[\w#$*+\-./:?@\\]+", word, re.ASCII):
+        return word
+    word = re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""')
+    # An empty piece of the variable `cd` keeps %NAME% from being replaced.
+    return '"' + word.replace("%", "%%cd:~,%") + '"'
 
 
 def _adopt_orphans() -> None:
