@@ -1,12 +1,13 @@
 """Which random generators some code leads to, through its globals, closures and attributes."""
 
+import dis
 import gc
 import inspect
 import random
 import sys
 import threading
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from types import BuiltinMethodType, CodeType, FrameType, FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
@@ -64,11 +65,12 @@ def _parts(item: Any) -> list[Any]:
     if id(item) in _NUMPY_FUNCTIONS:
         return [_NUMPY._rand]
     if isinstance(item, _Code):
-        return _named_by(*item)
+        return _named_by(*item, {})
     if isinstance(item, FunctionType):
-        captured = [value for cell in item.__closure__ or () for value in gc.get_referents(cell)]
-        held = [*captured, *(item.__defaults__ or ())]
-        return _named_by(item.__code__, item.__globals__, *held)
+        cells = zip(item.__code__.co_freevars, item.__closure__ or (), strict=True)
+        captured = {name: value for name, cell in cells for value in gc.get_referents(cell)}
+        named = _named_by(item.__code__, item.__globals__, captured)
+        return [*named, *captured.values(), *(item.__defaults__ or ())]
     if isinstance(item, partial):
         return [item.func, *item.args, *item.keywords.values()]
     if _is_method(item):
@@ -85,21 +87,35 @@ def _parts(item: Any) -> list[Any]:
     return [*values, inspect.getattr_static(item, "__call__", None)]
 
 
-def _named_by(code: CodeType, scope: dict[str, Any], *held: Any) -> list[Any]:
-    """The globals that the code names, and the members that it names of any module in reach."""
-    names = _names(code)
-    found = [*(scope[name] for name in names if name in scope), *held]
-    imported = [sys.modules.get(name) for name in names if name not in scope]
-    modules = [each for each in (*found, *imported) if isinstance(each, ModuleType)]
-    for module in modules:
-        for member in (vars(module)[name] for name in names if name in vars(module)):
-            if not isinstance(member, ModuleType):
-                found += [] if module is np else [member]
-            elif member not in modules:
-                modules.append(member)
-    return found
+def _named_by(code: CodeType, scope: dict[str, Any], known: dict[str, Any]) -> list[Any]:
+    """The globals that the code loads, and what it takes from modules, as in `np.random.rand`.
+
+    The instructions tell that from `rng.random`, which a list of names would not.
+    """
+    found: list[Any] = []
+    known = dict(known)
+    value = imported = None
+    for operation, name in _instructions(code):
+        if operation in ("LOAD_GLOBAL", "LOAD_NAME"):
+            value = scope.get(name)
+        elif operation == "IMPORT_NAME":
+            value = imported = sys.modules.get(name)
+        elif operation in ("LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM"):
+            owner = imported if operation == "IMPORT_FROM" else value
+            value = vars(owner).get(name) if isinstance(owner, ModuleType) else None
+        elif operation in ("STORE_FAST", "STORE_DEREF"):
+            known[name], value = value, None
+        elif operation.startswith(("LOAD_FAST", "LOAD_DEREF")):
+            value = known.get(name[-1] if isinstance(name, tuple) else name)
+        else:
+            value = None
+            found += _named_by(name, scope, known) if isinstance(name, CodeType) else []
+        if value is not None and vars(np).get(name) is not value:  # NumPy's own lead nowhere.
+            found.append(value)
+    return list({id(each): each for each in found}.values())
 
 
-def _names(code: CodeType) -> list[str]:
-    nested = (each for each in code.co_consts if isinstance(each, CodeType))
-    return [*dict.fromkeys([*code.co_names, *(name for each in nested for name in _names(each))])]
+@lru_cache(maxsize=1024)
+def _instructions(code: CodeType) -> list[tuple[str, Any]]:
+    steps = dis.get_instructions(code)
+    return [(step.opname, step.argval) for step in steps if step.opname != "EXTENDED_ARG"]
