@@ -79,12 +79,23 @@ def _parts(item: Any) -> list[Any]:
         return list(item[:_MOST_OBJECTS_SEARCHED])
     if isinstance(item, dict):
         return list(item.values())
+    if isinstance(item, type):
+        members = [each for cls in item.__mro__ if _is_users(cls) for each in vars(cls).values()]
+        return [getattr(each, "fget", getattr(each, "__func__", each)) for each in members]
     # Compiled code holds no generator of Python's, and leads into all of its compiler.
-    if isinstance(item, ModuleType | type) or hasattr(type(item), "_numba_type_"):
+    if isinstance(item, ModuleType) or hasattr(type(item), "_numba_type_"):
         return []
     attributes = getattr(item, "__dict__", None)  # A proxy may answer with anything.
     values = attributes.values() if isinstance(attributes, dict) else ()
-    return [*values, inspect.getattr_static(item, "__call__", None)]
+    own_class = [type(item)] if _is_users(type(item)) else []
+    return [*values, inspect.getattr_static(item, "__call__", None), *own_class]
+
+
+def _is_users(cls: type) -> bool:
+    """The classes of libraries would use up the search."""
+    package = str(cls.__module__).partition(".")[0]
+    file = str(getattr(sys.modules.get(package), "__file__", ""))
+    return not (package in sys.stdlib_module_names or package == "composer" or "-packages" in file)
 
 
 def _named_by(code: CodeType, scope: dict[str, Any], known: dict[str, Any]) -> list[Any]:

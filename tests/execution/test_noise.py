@@ -148,3 +148,20 @@ def test_a_task_on_threads_is_not_blamed_for_its_neighbour():
     neighbour = Task(lambda x: x + random.random(), 0, 1)
     with other_thread(lambda: eval("random.random()")) as meanwhile:
         assert not draws_of(lambda x: meanwhile() and x, [neighbour])
+
+
+class Rig:
+    def measure(self, x):
+        return x + self.error()
+
+    @staticmethod
+    def error():
+        from numpy.random import normal
+
+        return normal()  # noqa: NPY002
+
+
+@pytest.mark.parametrize("function", [Rig().measure, lambda x: Rig().measure(x)])
+def test_a_draw_within_the_users_class_counts_beside_a_thread_that_draws(function):
+    with other_thread(DRAWS[0]) as meanwhile:
+        assert draws_of(lambda x: meanwhile() and function(x))
