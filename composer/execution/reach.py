@@ -48,13 +48,20 @@ def work_of_other_threads() -> list[list[Any]]:
     for thread in threading.enumerate():
         if thread is not threading.current_thread():
             frame: FrameType | None = frames.get(thread.ident or 0)
-            roots = []
+            roots: list[Any] = []
             # Whatever called Composer stands still until that returns.
             while frame and not str(frame.f_globals.get("__name__")).startswith("composer."):
                 roots.append(_Code(frame.f_code, frame.f_globals))
                 frame = frame.f_back
+            if thread is threading.main_thread() and any(map(_is_event_loop, roots)):
+                # A server's process, as of Dask. Its callbacks are out of sight, and draw jitter.
+                roots.insert(0, random.random)
             work.append([*roots, *vars(thread).values()])
     return work
+
+
+def _is_event_loop(place: _Code) -> bool:
+    return place.scope.get("__name__") == "asyncio.base_events"
 
 
 def _is_method(item: Any) -> bool:

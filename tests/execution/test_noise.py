@@ -1,3 +1,4 @@
+import asyncio
 import random
 import threading
 import warnings
@@ -165,3 +166,17 @@ class Rig:
 def test_a_draw_within_the_users_class_counts_beside_a_thread_that_draws(function):
     with other_thread(DRAWS[0]) as meanwhile:
         assert draws_of(lambda x: meanwhile() and function(x))
+
+
+def test_the_jitter_of_a_server_that_hosts_the_call_is_not_the_functions():
+    async def serve():
+        loop = asyncio.get_running_loop()
+
+        def function(x):
+            drawn = threading.Event()
+            loop.call_soon_threadsafe(eval, "random.random(), drawn.set()", globals(), locals())
+            return drawn.wait() and x
+
+        return await asyncio.to_thread(draws_of, function)
+
+    assert not asyncio.run(serve())
