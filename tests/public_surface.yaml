@@ -1,6 +1,9 @@
 composer:
   Bounds: ()
+  Acquisition: ()
   Constraints: ()
+  Model: ()
+  Search: ()
   Control: ()
   Crossover: ()
   Insertion: ()
@@ -32,7 +35,7 @@ composer:
   Program: (command, *, time_limit=None, templates=(), output=None, folder='calls', keep=False, here='.')
   Real: (name, lower, upper, *, log=False, step=None, size=None)
   Reproduction: ()
-  Result: (*, tasks, evaluations, seed, seconds, stopped, history=(), exchange=None, milestones=())
+  Result: (*, tasks, evaluations, seed, seconds, stopped, history=(), exchange=None, milestones=(), predictor=None)
   Selection: ()
   Surrogate: ()
   Task: (function=None, lower=None, upper=None, vectorized=False, constraints=None, *, name=None, variables=None, variable_names=None,
@@ -69,6 +72,7 @@ hooks:
     choose: (self, run, state, batch, wanted)
     learn: (self, run, state, batch)
     population: (self, problem, evaluations)
+    predictor: (self, problem, measured)
     start: (self, run)
     trace: (self, run, state)
   encoder:
@@ -257,7 +261,7 @@ attributes:
     name]
   Progress: [evaluations, budget, seconds, result]
   Study: [folder, runs, frame, experiments, damaged]
-  Result: [tasks, evaluations, seed, seconds, stopped, history, failed, exchange, to_html]
+  Result: [tasks, evaluations, seed, seconds, stopped, history, failed, exchange, to_html, predict, importance]
   TaskResult: [name, x, f, violation, feasible, evaluations, failed, variable_names, objective_names, maximize,
     categories, frame, pick, records, flat_records]
   Snapshot: [evaluations, fronts, traces]
@@ -292,6 +296,22 @@ inner hooks:
     relax: (self, run, state, children)
     start: (self, run)
     trace: (self, run, state)
+  surrogate.acquisition:
+    learn: (self, run, state, batch)
+    start: (self, run)
+    trace: (self, run, state)
+    value: (self, run, state, target, mean, sd)
+  surrogate.model:
+    learn: (self, run, state, batch)
+    start: (self, run)
+    trace: (self, run, state)
+    fit: (self, run, state, x, y)
+    predict: (self, run, state, fitted, x)
+  surrogate.search:
+    learn: (self, run, state, batch)
+    start: (self, run)
+    trace: (self, run, state)
+    improve: (self, run, state, pool)
   transfer.insertion:
     choose: (self, run, state, batch, rates)
     columns: (self, run)
@@ -349,6 +369,12 @@ inner parts:
   selection.constraints=epsilon: Epsilon(level=polynomial)
   selection.constraints=feasibility_first: FeasibilityFirst()
   selection.constraints=penalty: Penalty(weight=exponential)
+  surrogate.acquisition=ehvi: Ehvi(exploration=1.0)
+  surrogate.acquisition=parego: Parego(exploration=1.0)
+  surrogate.model=forest: Forest(trees=30)
+  surrogate.model=gp: GaussianProcess()
+  surrogate.search=candidates: Candidates()
+  surrogate.search=gradient: Gradient(steps=10, random_points=150, radius=0.35, label_rate=0.4)
   transfer.insertion=any_parent: AnyParent()
   transfer.insertion=assortative: Assortative(refused=mutate, either_way=false)
   transfer.insertion=crossed_with_rival: CrossedWithRival(own_share=uniform)
@@ -411,6 +437,7 @@ optional parameters:
   selection=spea2: constraints
   selection=subpopulations: constraints
   selection=tchebycheff: constraints
+  surrogate=gp: model acquisition search
   transfer=aligned_mate: rate source members mapping insertion
   transfer=assortative: rate source members mapping insertion
   transfer=composed: rate source members mapping insertion

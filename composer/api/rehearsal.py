@@ -42,6 +42,8 @@ def main() -> None:
 
 def kernels_called(problem: Problem, method: Method) -> list[tuple[compiling.Kernel, Any]]:
     """Each kernel and signature that Python calls in a short run, in order. Nothing is compiled."""
+    from unittest.mock import patch
+
     import numba
 
     calls: dict[tuple[compiling.Kernel, Any], None] = {}
@@ -58,10 +60,11 @@ def kernels_called(problem: Problem, method: Method) -> list[tuple[compiling.Ker
         finally:
             callers.pop()
 
-    compiled, compiling.Kernel.__call__ = vars(compiling.Kernel)["__call__"], interpret  # type: ignore
-    try:
-        with suppress(Exception), np.errstate(all="ignore"):
-            minimize(problem, method, evaluations=120 * len(problem.tasks), population=6)
-    finally:
-        compiling.Kernel.__call__ = compiled  # type: ignore[method-assign]
+    with (
+        patch.object(compiling.Kernel, "__call__", interpret),
+        patch.object(compiling.InnerKernel, "__call__", interpret),
+        suppress(Exception),
+        np.errstate(all="ignore"),
+    ):
+        minimize(problem, method, evaluations=120 * len(problem.tasks), population=6)
     return list(calls)

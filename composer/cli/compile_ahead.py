@@ -88,6 +88,7 @@ def _runs() -> Iterator[tuple[composer.Problem, composer.Method]]:
         "transfer": ["composed", "linear_map"],
         "reproduction": ["de"],
         "selection": ["rank_crowding"],
+        "surrogate": [],  # These parts have no kernels that `frugal` lacks.
     }
     for kind in registry.INNER_BASES:
         slot, _, field = ("reproduction.scale_factor" if kind == "control" else kind).partition(".")

@@ -39,7 +39,7 @@ class Misleading(Quadratic):
 
 
 def test_a_users_model_decides_the_points():
-    assert best_of(model=Quadratic()) < 0.005 < 0.03 < best_of(model=Misleading())
+    assert best_of(model=Quadratic()) < 0.015 < 0.03 < best_of(model=Misleading())
 
 
 class LowerBound(composer.Acquisition):

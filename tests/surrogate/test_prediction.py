@@ -73,7 +73,7 @@ def test_a_noisy_result_gives_the_mean_and_not_the_luckiest_value(by_hand):
         optimizer = composer.Optimizer(task, "frugal", evaluations=30)
         for _ in range(30):
             [trial] = optimizer.ask(1)
-            optimizer.tell(trial, gain(trial.settings))
+            optimizer.tell(trial, gain(trial.x))
     result = optimizer.result() if by_hand else minimize(task, "frugal", evaluations=30)
     best, values = result.tasks[0].pick(), measured[3]
     assert (best["level"], best["measurements"]) == (3, len(values))
