@@ -133,7 +133,8 @@ class Session:
             tasks.append(task_result(problem, counts, index, x[best], f[best], violation[best]))
             auxiliary = run.auxiliary(index) if run else None
             measured.append(Measured(x, f, violation, counts.noisy[index], auxiliary))
-        found = with_model(problem, counts, self.setup.method.surrogate, tasks, measured) | {
+        found = with_model(problem, counts, self.setup.method.surrogate, tasks, measured)
+        found |= {
             "evaluations": sum(record.is_told for record in store.table.records.values()),
             "seconds": time.perf_counter() - self._started,
             "stopped": "running",

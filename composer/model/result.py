@@ -238,7 +238,7 @@ class Result:
             return int(task) % len(names)
         if task not in names:
             raise unknown_name("task", task, names)
-        return names.index(task)  # type: ignore[arg-type]
+        return names.index(task)
 
     def _model(self) -> Any:
         if getattr(self, "_predictor", None) is None:  # Old pickles lack it.

@@ -56,10 +56,12 @@ class _Regression:
 
     def predict(self, points: Points) -> Prediction:
         x, part = self._inputs(points), self._model.part
-        answer = part.predict(self._run, self._model.state, self._fitted, x) if len(x) else ([], [])
+        if not len(x):
+            return Prediction(points, np.empty(0), np.empty(0), x, [])
+        answer = part.predict(self._run, self._model.state, self._fitted, x)
         try:
             mean, deviation = np.array(answer, np.float64).reshape(2, len(x))
-            valid = np.isfinite(mean + deviation).all() and (deviation >= 0).all()
+            valid = bool(np.isfinite(mean + deviation).all() and (deviation >= 0).all())
         except (TypeError, ValueError):
             valid = False
         if not valid:
