@@ -143,7 +143,7 @@ class _Sheet:
         self._results = [place for t in results if (place := self._places[t]) is not None]
         settings = [place for t in columns.variables if (place := self._places[t]) is not None]
         self._numbers = Numbers(table, settings + self._results)
-        self._summaries = summary_rows(table.rows, words_of(columns.tasks))
+        self._summaries = summary_rows(table.rows, words_of(columns.tasks), table.lines)
         header = enumerate(table.header or ())
         self._others = {
             place: title for place, title in header if title and place not in self._places.values()

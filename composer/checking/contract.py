@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import sys
 import traceback
 import warnings
 from difflib import get_close_matches
@@ -79,6 +80,19 @@ class _Trial:
         for part in (self.part, *components_of(self.part)):
             self._check_hook_names(part)
         before = state.attributes(self.part)
+        modules, used = len(sys.modules), self._run_situations()
+        if used and len(sys.modules) > modules:  # A library may draw as it is imported.
+            used = self._run_situations()
+        if used:
+            self.note("global random state", f"It uses {' and '.join(used)}. Draw from run.rng.")
+        after = state.attributes(self.part)
+        if changed := sorted(
+            name for name in before | after if before.get(name) != after.get(name)
+        ):
+            self.note("state", f"A run changed its attribute {', '.join(changed)}. {_KEEP_STATE}")
+
+    def _run_situations(self) -> list[str]:
+        """Return the global generators that were used."""
         with state.global_draws() as used, warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".* which is never called")  # Noted above.
             for situation in situations(self.part.slot):
@@ -87,13 +101,7 @@ class _Trial:
                     self._repeat(situation, first)
             if self.part.slot in MIGRANT_PROBES and not self.failures:
                 self._check_that_migrants_count()
-        if used:
-            self.note("global random state", f"It uses {' and '.join(used)}. Draw from run.rng.")
-        after = state.attributes(self.part)
-        if changed := sorted(
-            name for name in before | after if before.get(name) != after.get(name)
-        ):
-            self.note("state", f"A run changed its attribute {', '.join(changed)}. {_KEEP_STATE}")
+        return used
 
     def _check_hook_names(self, part: Component) -> None:
         cls, base = type(part), registry.KINDS[part.slot]

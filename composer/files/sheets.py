@@ -1,6 +1,7 @@
 """Which sheet of a workbook holds a table."""
 
 import re
+import warnings
 from collections.abc import Sequence
 
 from composer.errors import ComposerError
@@ -29,6 +30,13 @@ def chosen_sheet(book: Workbook, columns: Sequence[str], name: str | None) -> st
     """The sheet of this name, or else the only one with numbers under most of the columns."""
     if name and (own := own_sheet(book, columns, name)):
         return own
+    for title in book.hidden if name and book.named is None else ():
+        if is_titled(title, str(name)):
+            warnings.warn(
+                f"{book.label(title)} is hidden, so it is not read. To read it, name it: "
+                f"'{book.path}#{title}'.",
+                stacklevel=1,
+            )
     fit = {
         title: (
             any(readings(cell) for _, cells in book.top(title) for cell in cells),

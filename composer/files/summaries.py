@@ -29,8 +29,8 @@ _STATISTICS = (
 Rows = Sequence[Sequence[str]]
 
 
-def summary_rows(rows: Rows, words: Sequence[str]) -> list[int]:
-    """The places of such rows. `words` are the labels that an experiment may have.
+def summary_rows(rows: Rows, words: Sequence[str], lines: Sequence[int]) -> list[int]:
+    """The places of such rows. `words` are an experiment's possible labels, `lines` the rows'.
 
     One sign is not enough: a note may say "average", and a design's centre is the mean of its
     corners. So it takes two of a label, the arithmetic, and standing apart below the data.
@@ -41,6 +41,13 @@ def summary_rows(rows: Rows, words: Sequence[str]) -> list[int]:
         for place, row in enumerate(rows)
         if any(_MAY_SUM_UP.search(cell) and name_key(cell) not in own for cell in row)
     ][-_MOST_SUMMARIES:]
+    gaps = np.flatnonzero(np.diff(lines) > 1) + 1
+    if len(gaps) and gaps[-1] > 2 and len(rows) - gaps[-1] <= len(_STATISTICS):
+        # Below a blank line, the arithmetic alone decides.
+        upper = [list(map(_value, rows[p])) for p in range(gaps[-1]) if p not in labelled]
+        below = range(gaps[-1], len(rows) if upper else 0)
+        fitting = [p for p in below if _fits(rows[p], np.array(upper), _STATISTICS, 2)]
+        labelled = sorted({*labelled, *fitting})
     plain = sorted(set(range(len(rows))).difference(labelled))
     if not plain:
         return []

@@ -125,7 +125,7 @@ def without_summaries(table: Table, words: Sequence[str]) -> Table:
     """The table without its rows of averages or totals, which a warning names."""
     from composer.files.summaries import summary_rows
 
-    if not (places := summary_rows(table.rows, words)):
+    if not (places := summary_rows(table.rows, words, table.lines)):
         return table
     lines = ", ".join(str(table.lines[place]) for place in places)
     warnings.warn(

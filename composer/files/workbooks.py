@@ -51,6 +51,7 @@ class Workbook:
             )
         sheets = self._values.worksheets
         self.titles: list[str] = [each.title for each in sheets if each.sheet_state == "visible"]
+        self.hidden = [each.title for each in sheets if each.title not in self.titles]
         if named is not None:
             every = [each.title for each in sheets]
             alike = [title for title in every if name_key(title) == name_key(named)]

@@ -137,7 +137,8 @@ def test_a_fault_in_an_inner_part_is_found_and_placed():
 @pytest.mark.parametrize("kind", registry.INNER_BASES)
 def test_the_built_in_inner_parts_keep_the_contract(kind):
     for name in built_in(kind):
-        if (part := registry.create(kind, name)).slot == kind:
+        quick = {"forest": {"trees": 2}, "gradient": {"steps": 2, "random_points": 10}}
+        if (part := registry.create(kind, name, quick.get(name))).slot == kind:
             assert composer.check_component(part)
 
 

@@ -54,6 +54,15 @@ def test_bad_questions_are_refused(result, task, rows, message):
         result.predict(task, rows)
 
 
+def test_answers_about_settings_that_a_rule_forbids_are_warned_of():
+    task = Task(np.sum, [0, 0], [1, 1], input_constraints=["x1 + x2 <= 1"])
+    result = minimize(task, "frugal", evaluations=6)
+    with pytest.warns(UserWarning, match="first row 2"):
+        result.predict(0, [{"x1": 0, "x2": 1}, {"x1": 1, "x2": 1}])
+    with pytest.warns(UserWarning, match="whole ranges"):
+        result.importance(0)
+
+
 def test_a_run_without_a_model_says_so():
     with pytest.raises(ComposerError, match="surrogate=gp"):
         minimize("cihs", "nsga2", evaluations=40, population=10).importance(0)

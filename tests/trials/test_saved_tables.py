@@ -56,6 +56,22 @@ def test_each_task_takes_the_sheet_of_its_name():
     assert points == [[[125, 0]], None, [[140, 0], [160, 1]]]
 
 
+def test_a_hidden_sheet_of_the_tasks_name_is_pointed_out():
+    book = openpyxl.load_workbook(workbook(oak=OAK, steel=STEEL))
+    book["steel"].sheet_state = "hidden"
+    book.save("book.xlsx")
+    with pytest.warns(UserWarning, match="hidden.*book.xlsx#steel"):
+        task("book.xlsx", "steel")
+
+
+@pytest.mark.parametrize("rows", ["163.3,epoxy,6,6", "140,epoxy,1,3\n190,epoxy,9,8"])
+def test_unlabelled_statistics_below_a_blank_line_are_no_experiments(rows):
+    runs = re.sub(r"(?m)^\w+,", "", RUNS)
+    with pytest.warns(UserWarning, match="averages or totals is left out"):
+        assert task(saved(f"{runs}\n{rows}")).known.f.tolist() == RESULTS
+    assert len(task(saved(f"{runs}\n150,epoxy,2,2")).known.f) == 4
+
+
 def test_a_sheet_can_be_named():
     book = workbook(March=STEEL, April=OAK)
     with pytest.raises(ComposerError, match=r"\['March', 'April'\].*book.xlsx#March"):

@@ -17,7 +17,7 @@ function startProgress() {
     : [went.best[0].indexOf(went.best[0].at(-1)), "its best value"];
   const late = !DATA.exhausted && went.calls[reached[0]] > 0.8 * total ? " More calls may well improve it." : "";
   byId("progress-note").textContent = went.calls.length < 2 ? "This run recorded only its end."
-    : `This task had ${reached[1]} after ${counted(went.calls[reached[0]])} of its ${counted(total)} calls.${late}`;
+    : `This task had ${reached[1]} ${reached[0] ? "" : "when the record begins, "}after ${counted(went.calls[reached[0]])} of its ${counted(total)} calls.${late}`;
   drawProgress();
 }
 

@@ -4,8 +4,9 @@ import re
 from decimal import Context, Decimal
 
 _NUMBER = re.compile(r"[+-]?((\d++\.?\d*+|\.\d++)([ed][+-]?\d++)?|nan|inf|infinity)", re.IGNORECASE)
+# Text that was printed without a newline may come before it.
 _FACTOR = re.compile(
-    r"(?:(?:[^=]*+=)?\s*+(1\.?0*+e[+-]?\d{1,3})|\s*+(10++\.?0*+|0\.0*+10*+))\s*+\*\s*+",
+    r"(?:.*?(?<!\d)(?<!\d\.)(1\.?0*+e[+-]?\d{1,3})|\s*+(10++\.?0*+|0\.0*+10*+))\s*+\*\s*+",
     re.IGNORECASE,
 )
 _COLUMNS = re.compile(r"\s*+Columns? (\d{1,9})(?: (?:through|and|to) \d++)?:?\s*+")

@@ -1,6 +1,7 @@
 """A Gaussian process for a result. It is fitted when first asked, apart from the run's models."""
 
 import copy
+import warnings
 from collections.abc import Sequence
 from functools import cached_property
 from types import SimpleNamespace
@@ -63,6 +64,7 @@ class Predictor:
     ) -> None:
         self._problem, self._measured = problem, measured
         self._share, self._most_points = share, most_points
+        self._has_rules = [task.region is not None for task in problem.tasks]
         self._traits = traits_of(problem)._replace(noisy=np.array([m.noisy for m in measured]))
 
     def __getstate__(self) -> dict[str, Any]:
@@ -117,7 +119,14 @@ class Predictor:
                 "predict needs settings by name: a frame, a file, or a list of dictionaries."
             )
         x = points_in(task, table).reshape(len(table.rows), task.dimension)
-        mean, deviation = self.estimates(index, allowed(task.box, x), with_noise=True)
+        x = allowed(task.box, x)
+        if task.region is not None and (broken := task.region.faults(x)):
+            warnings.warn(
+                f"{len(broken)} row(s) break the input constraints, first row {min(broken) + 1}. "
+                "No such setting was run, so their predictions are extrapolations.",
+                stacklevel=3,
+            )
+        mean, deviation = self.estimates(index, x, with_noise=True)
         names = [*result.objective_names, *(f"{name}_sd" for name in result.objective_names)]
         values = np.hstack((mean * np.where(result.maximize, -1, 1), deviation))
         return pd.DataFrame(values, rows.index if isinstance(rows, pd.DataFrame) else None, names)
@@ -126,6 +135,12 @@ class Predictor:
         """By the estimator of Jansen (1999)."""
         import pandas as pd
 
+        if self._has_rules[index]:
+            warnings.warn(
+                "Importance is taken over the whole ranges, also where the input constraints allow "
+                "no call. Variables that a rule ties together may get credit for each other.",
+                stacklevel=3,
+            )
         box, rng = self._problem.tasks[index].box, np.random.default_rng(0)
         groups = {name: slice(i, i + 1) for i, name in enumerate(result.variable_names)}
         for order in box.permutations:  # Its items move together.
