@@ -25,5 +25,6 @@ def on_its_own_draws(part):
         return part
     is_slot = part.slot in SLOTS  # Which hooks an inner part has decides how it is used.
     hooks = [name for name in hook_names(type(part)) if is_slot or defines(part, name)]
+    hooks = [name for name in hooks if name != "predictor"]  # It gets no run.
     cls = type("Isolated", (type(part),), {n: isolated(getattr(type(part), n)) for n in hooks})
     return cls(**attrs.asdict(part, recurse=False))

@@ -17,7 +17,7 @@ from composer.engine.supervision import copy_with
 
 Note = Callable[[str, str], None]
 
-_BEFORE_A_RUN = "population"
+_WITHOUT_A_RUN = ("population", "predictor")
 
 
 class Unsafe(Exception):
@@ -42,7 +42,9 @@ def watched(part: Any, note: Note) -> Any:
     inner = {name: held(v) for name, v in parameters_of(part).items() if components_in(v)}
     if isinstance(part, Warmup):  # The engine calls its parts, and not its own hooks.
         return attrs.evolve(part, **inner)
-    defined = [hook for hook in hooks(part.slot) if hook != _BEFORE_A_RUN and defines(part, hook)]
+    defined = [
+        hook for hook in hooks(part.slot) if hook not in _WITHOUT_A_RUN and defines(part, hook)
+    ]
     members: dict[str, Any] = {hook: _Hook(part, hook, note).method() for hook in defined}
     # Not a module of ours, so that the engine checks what it returns.
     members |= {"__repr__": lambda self: type(part).__name__, "__module__": "watched"}

@@ -8,7 +8,6 @@ import numpy as np
 from composer import kernels
 from composer.engine.counts import Counts
 from composer.engine.dataset import Observations
-from composer.engine.nesting import defines
 from composer.engine.population import Population, Solutions
 from composer.engine.run import Run
 from composer.model.problem import Problem
@@ -48,7 +47,7 @@ def found_by(run: Run) -> dict[str, Any]:
         x = run.space.decode(task, genes, np.arange(len(genes)))
         results.append(task_result(run.problem, counts, task, x, objectives, violation))
     measured = []
-    for task in range(run.task_count if defines(surrogate, "predictor") else 0):
+    for task in range(run.task_count if surrogate.screens else 0):
         genes, objectives, violation, _ = run.observations(task)
         x = run.space.decode(task, genes, np.arange(len(genes)))
         measured.append(Measured(x, objectives, violation, counts.noisy[task], run.auxiliary(task)))

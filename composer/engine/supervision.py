@@ -27,7 +27,7 @@ from composer.engine.run import Run
 from composer.engine.slots import Component
 from composer.errors import ComposerError
 
-_BEFORE_START = ("carry_over", "columns", "first_genes", "population")
+_WITHOUT_STATE = ("carry_over", "columns", "first_genes", "population", "predictor")
 _ON_A_BATCH = {"cross", "draw", "mutants", "pick", "redirect", "repair", "reproduce"}
 _ON_A_BATCH |= {"swap_parents"}
 
@@ -98,7 +98,7 @@ class _InnerPart:
         self._states: list[Any] = []
         self._holder_starts = self._holder_teaches = False
         self._worked_on: dict[tuple[int, int], tuple[Any, Batch]] = {}
-        names = [name for name in hook_names(type(part)) if name not in _BEFORE_START]
+        names = [name for name in hook_names(type(part)) if name not in _WITHOUT_STATE]
         self.hooks = [name for name in names if defines(self._part, name)]
         noting = {name: self._noting(name) for name in self.hooks}
         self.stand_in = copy_with(self._part, noting | {"start": self._started_by_holder}, {})
@@ -187,7 +187,7 @@ def unforwarded(holder: Any, part: Component) -> str:
     if part.slot != holder.slot:
         return ""
     for name in hook_names(type(part)):
-        supplied = name in ("start", "learn", "trace")
+        supplied = name in ("start", "learn", "trace", "predictor")
         if not supplied and defines(part, name) and not defines(holder, name):
             outer, inner = type(holder).__name__, type(part).__name__
             return (

@@ -60,7 +60,7 @@ def test_cfg_prints_and_runs_nothing(command, workspace):
         ("evaluations=150 population=100", "first population"),
         ("evaluations=many", "evaluations must be"),
         ("runs=0", "runs must be"),
-        ("runs=null", "runs must be"),
+        ("runs=1.5", "runs must be"),
         ("seed=-1", "seed must be"),
         ("seed.x=1", "no parameters"),
         ("workers=5000", "workers must be"),
