@@ -16,6 +16,7 @@ from composer.blocks import (
     switch,
 )
 from composer.reproduction.by_kind import ByKind
+from composer.reproduction.parent_columns import of_all_parts
 
 
 class Operators(Alternatives):
@@ -42,13 +43,7 @@ class Portfolio(Composite, Reproduction):
     by_kind: bool = switch(True, "whether discrete variables get their own moves")
     pick: Any = pick_field()
 
-    @property
-    def steps_from(self) -> tuple[int, ...]:  # type: ignore[override]
-        return tuple(sorted({column for part in self.parts for column in part.steps_from}))
-
-    @property
-    def parent_columns(self) -> tuple[int, ...]:  # type: ignore[override]
-        return tuple(sorted({column for part in self.parts for column in part.parent_columns}))
+    steps_from, parent_columns = of_all_parts("steps_from"), of_all_parts("parent_columns")
 
     def start_parts(self, run: Run) -> Operators:
         return Operators(run, self)

@@ -26,6 +26,7 @@ from composer.blocks import (
 )
 from composer.kernels.mating import of_child
 from composer.kernels.random import below
+from composer.reproduction.parent_columns import of_all_parts
 
 _A, _B, _C = FIRST_DONOR, SECOND_DONOR, THIRD_DONOR
 _THREE = ("best_1", "rand_1", "current_to_rand_1")
@@ -119,13 +120,7 @@ class EqualShares(Composite, Strategy):
     paper = papers.EMT_MOMIEA
     parts: tuple[Strategy, ...] = parts("reproduction.strategy", _THREE, "the strategies")
 
-    @property
-    def steps_from(self) -> tuple[int, ...]:  # type: ignore[override]
-        return tuple(sorted({column for part in self.parts for column in part.steps_from}))
-
-    @property
-    def parent_columns(self) -> tuple[int, ...]:  # type: ignore[override]
-        return tuple(sorted({column for part in self.parts for column in part.parent_columns}))
+    steps_from, parent_columns = of_all_parts("steps_from"), of_all_parts("parent_columns")
 
     def start_parts(self, run: Run) -> Alternatives:
         return Alternatives(run, self, None)
