@@ -8,6 +8,7 @@ the loop starts again. Where the two part, a new loop starts from the whole tabl
 
 import time
 from itertools import islice
+from typing import Any
 
 import attrs
 import numpy as np
@@ -134,14 +135,14 @@ class Session:
             auxiliary = run.auxiliary(index) if run else None
             measured.append(Measured(x, f, violation, counts.noisy[index], auxiliary))
         found = with_model(problem, counts, self.setup.method.surrogate, tasks, measured)
-        found |= {
+        so_far: dict[str, Any] = {
             "evaluations": sum(record.is_told for record in store.table.records.values()),
             "seconds": time.perf_counter() - self._started,
             "stopped": "running",
         }
         if self._loop is None or not self._loop.started:
-            return Result(seed=self.setup.settings.seed, **found)
-        return attrs.evolve(self._loop.monitor.result(), **found)
+            return Result(seed=self.setup.settings.seed, **found, **so_far)
+        return attrs.evolve(self._loop.monitor.result(found=found), **so_far)
 
     def _advance(self, width: int) -> Loop:
         """Bring the loop up to the table, and on until it has proposals or must wait."""

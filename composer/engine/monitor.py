@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -77,9 +78,12 @@ class Monitor:
         self._history.finish()
         return self.result("budget")
 
-    def result(self, unless_stopped: str = "running") -> Result:
+    def result(
+        self, unless_stopped: str = "running", found: dict[str, Any] | None = None
+    ) -> Result:
+        """`found` takes the place of the run's own fronts and model, which may cost a fit."""
         return Result(
-            **results.found_by(self._run),
+            **(found or results.found_by(self._run)),
             evaluations=self._run.evaluations,
             seed=self._seed,
             seconds=time.perf_counter() - self._started,
